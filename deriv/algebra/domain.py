@@ -1,0 +1,35 @@
+"""Where a claim is made: a range for each symbol, and side conditions."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import sympy as sp
+
+Point = dict[sp.Symbol, sp.Expr]
+
+
+@dataclass(frozen=True)
+class Range:
+    """An interval with exact ends, such as 63/1000, pi/2 or oo. An infinite end is never included."""
+
+    low: sp.Expr
+    high: sp.Expr
+    open_low: bool = False
+    open_high: bool = False
+    integer: bool = False
+
+
+POSITIVE = Range(sp.S.Zero, sp.oo, open_low=True, open_high=True)
+REAL = Range(-sp.oo, sp.oo, open_low=True, open_high=True)
+
+
+@dataclass(frozen=True)
+class Domain:
+    """The points within `ranges` that meet every condition (<, <=, >, >= or !=)."""
+
+    ranges: Mapping[sp.Symbol, Range] = field(default_factory=dict)
+    conditions: tuple[sp.Rel, ...] = ()
+
+    def range_of(self, symbol: sp.Symbol) -> Range:
+        """A symbol without a range is a positive real."""
+        return self.ranges.get(symbol, POSITIVE)

@@ -1,0 +1,1 @@
+"""Numbers from entries: evaluate, solve, look up, run procedures, simulate."""

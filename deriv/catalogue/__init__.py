@@ -1,0 +1,1 @@
+"""Formulas, tables, models and procedures as frozen data; loading and validation."""

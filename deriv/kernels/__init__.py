@@ -1,0 +1,1 @@
+"""Expressions to NumPy, native code and exported source."""

@@ -1,0 +1,1 @@
+"""Plain text and LaTeX to SymPy and back; units."""

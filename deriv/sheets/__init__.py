@@ -1,0 +1,1 @@
+"""Entries and their results as documents and plots."""

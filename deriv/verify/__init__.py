@@ -1,0 +1,1 @@
+"""One module a check method, the runner and its cache."""

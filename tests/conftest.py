@@ -1,0 +1,43 @@
+import os
+import shutil
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, max_examples=50, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def private_cache(tmp_path_factory):
+    """Tests never read or write the user's own cache."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("DERIV_CACHE", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
+@pytest.fixture(scope="session")
+def tool():
+    """The path of an outside program. Without it a test skips for users and fails in CI."""
+
+    def find(name):
+        path = shutil.which(name)
+        if path is None:
+            (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{name} is not installed")
+        return path
+
+    return find
+
+
+@pytest.fixture
+def write(tmp_path):
+    """Write a formula file of topic `mine` and give its path."""
+
+    def make(body, name="mine.toml", header='format = 1\ntopic = "mine"\n'):
+        path = tmp_path / name
+        path.write_text(header + body, encoding="utf-8")
+        return path
+
+    return make
