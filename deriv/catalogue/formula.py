@@ -1,0 +1,116 @@
+"""A formula: one equation, a system or a criterion, with its symbols and the conditions under which it holds."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import ClassVar
+
+import sympy as sp
+
+from deriv.algebra.domain import Domain
+from deriv.catalogue import fields
+from deriv.catalogue.document import Document
+from deriv.catalogue.entry import ENTRY_KEYS, Entry, entry_fields
+from deriv.catalogue.readings import dimension_fault, refuse_misread_angles, require_one_reading
+from deriv.catalogue.scope import Scope
+from deriv.catalogue.symbols import Symbol
+from deriv.errors import DerivError, blame
+from deriv.notation.tree import Node
+
+KINDS = ("definition", "principle", "derived", "approximation", "empirical", "criterion")
+_KEYS = (*ENTRY_KEYS, "kind", "equation", "latex", "units", "where", "symbols")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Formula(Entry):
+    type: ClassVar[str] = "formula"
+    kind: str  # empty when the file does not say
+    written: tuple[Node, ...]  # relations, as the author wrote them
+    where: tuple[Node, ...] = ()
+    scope: Scope
+
+    @property
+    def symbols(self) -> Mapping[str, Symbol]:
+        return self.scope.symbols
+
+    @property
+    def units(self) -> str:
+        return self.scope.units
+
+    @cached_property
+    def coherent(self) -> tuple[sp.Rel, ...]:
+        """The relations between quantities in coherent SI units: what checks work on."""
+        return tuple(map(self.scope.coherent, self.written))
+
+    @cached_property
+    def numeric(self) -> tuple[sp.Rel, ...]:
+        """The relations between numbers in the symbols' units: what evaluation and kernels work on."""
+        return tuple(map(self.scope.numeric, self.written))
+
+    def domain(self, coherent: bool = True) -> Domain:
+        return self.scope.domain(self.where, coherent)
+
+    @property
+    def outputs(self) -> list[str]:
+        """The symbols that stand alone on the left of an equation."""
+        sides = (node.args[0].bare() for node in self.written if node.text == "=")
+        return list(dict.fromkeys(side.text for side in sides if side.op == "name"))
+
+    @cached_property
+    def unit_fault(self) -> str:
+        """The first mismatch of dimensions, in words. With stated units, constants may carry the difference."""
+        return dimension_fault(self.scope, self.written + self.where)
+
+
+def relations(node: Node) -> list[Node]:
+    """The relations in a line; a chain such as a <= x <= b holds two."""
+    node = node.bare()
+    if node.op == "and":
+        return [relation for part in node.args for relation in relations(part)]
+    if node.op != "relation":
+        raise DerivError(f"{node} is not an equation or an inequality")
+    return [node]
+
+
+def read_relations(scope: Scope, raw: fields.Raw, key: str) -> tuple[Node, ...]:
+    with blame(f"`{key}`"):
+        return tuple(relation for line in fields.texts(raw, key) for relation in relations(scope.parse(line)))
+
+
+def settle_units(scope: Scope, raw: fields.Raw, nodes: tuple[Node, ...]) -> Scope:
+    """The scope of `nodes` under the entry's `units` key, once nothing in them can be misread."""
+    scope = Scope(scope.narrowed(nodes).symbols, fields.choice(raw, "units", ("any", "stated"), "any"))
+    refuse_misread_angles(scope, nodes)
+    if "units" not in raw:
+        require_one_reading(scope, nodes)
+    for node in nodes:
+        scope.coherent(node)  # refuses a division by zero or an enormous power now, not at first use
+    return scope
+
+
+def read(entry_id: str, raw: fields.Raw, document: Document) -> Formula:
+    fields.allow_keys(raw, _KEYS)
+    declared = document.scope(raw)
+    written = read_relations(declared, raw, "equation")
+    if not written:
+        raise DerivError("`equation` is missing")
+    where = read_relations(declared, raw, "where")
+    inequalities = all(node.text != "=" for node in written)
+    formula = Formula(
+        **entry_fields(entry_id, raw, document),
+        kind=fields.choice(raw, "kind", KINDS, "criterion" if inequalities else ""),
+        written=written,
+        where=where,
+        scope=settle_units(declared, raw, written + where),
+    )
+    if where:
+        _refuse_empty_range(formula)
+    return formula
+
+
+def _refuse_empty_range(formula: Formula) -> None:
+    from deriv.algebra.signs import is_empty
+
+    if not any(item.depends for item in formula.symbols.values()) and is_empty(formula.domain()):
+        conditions = " and ".join(map(str, formula.where))
+        raise DerivError(f"the range is empty: no values in the symbols' ranges meet {conditions}")

@@ -1,0 +1,10 @@
+"""Arguments and options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+Selection = Annotated[list[str] | None, typer.Argument(help="Ids, topics and files; none means the whole catalogue.")]
+With = Annotated[list[Path] | None, typer.Option("--with", metavar="FILE", help="Add a formula file of your own.")]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]

@@ -1,0 +1,206 @@
+"""A tree to SymPy, and SymPy back to plain text."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+import sympy as sp
+from sympy.printing.str import StrPrinter
+
+from deriv.errors import DerivError
+from deriv.notation.names import GIVE_ANGLES, TAKE_ANGLES
+from deriv.notation.tree import Node
+
+MAX_EXPONENT = 1000
+MAX_BITS = 100_000
+
+
+class gcd(sp.Function):
+    """SymPy's own gcd treats symbols as polynomials, and so gives 1 for gcd(m, n)."""
+
+    is_integer = True
+
+    @classmethod
+    def eval(cls, a: sp.Expr, b: sp.Expr) -> sp.Expr | None:
+        return sp.Integer(sp.igcd(a, b)) if a.is_Integer and b.is_Integer else None
+
+
+def symbol(name: str) -> sp.Symbol:
+    """Every symbol is real and no more: signs come from ranges, never from SymPy's assumptions."""
+    return sp.Symbol(name, real=True)
+
+
+def function(name: str) -> sp.FunctionClass:
+    return sp.Function(name, real=True)
+
+
+def exact(text: str) -> sp.Rational:
+    ratio = Fraction(text)
+    return sp.Rational(ratio.numerator, ratio.denominator)
+
+
+@dataclass(frozen=True)
+class Meaning:
+    """What a written name stands for: `factor` times the SymPy symbol, plus `shift`."""
+
+    factor: sp.Expr = sp.S.One
+    shift: sp.Expr = sp.S.Zero
+    angle_factor: sp.Expr = sp.S.One  # a further factor under sin or tan
+    arguments: tuple[str, ...] = ()  # the variables it is a function of
+
+
+_PLAIN = Meaning()
+_CONSTANTS = {"pi": sp.pi, "oo": sp.oo, "True": sp.true}
+_RELATIONS = {"=": sp.Eq, "<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge, "!=": sp.Ne}
+_OWN_FUNCTIONS: dict[str, Callable[..., sp.Expr]] = {
+    "inv": lambda angle: sp.tan(angle) - angle,
+    "lg": lambda x: sp.log(x) / sp.log(10),
+    "gcd": gcd,
+}
+
+
+def to_sympy(node: Node, meanings: Mapping[str, Meaning] | None = None) -> sp.Basic:
+    """Derivatives are taken; integrals, sums and limits are left standing, and so is an outermost relation."""
+    builder = _Builder(meanings or {})
+    node = node.bare()
+    try:
+        if node.op == "relation":
+            result = _RELATIONS[node.text](*map(builder.build, node.args), evaluate=False)
+        else:
+            result = builder.build(node)
+    except DerivError:
+        raise
+    except (TypeError, ValueError, ZeroDivisionError, OverflowError):
+        raise DerivError(f"{node} has no real value") from None
+    if result.has(sp.zoo, sp.nan, sp.I):
+        raise DerivError(f"{node} has no real value: it divides by zero or leaves the domain of a function")
+    return result
+
+
+@dataclass(frozen=True)
+class _Builder:
+    meanings: Mapping[str, Meaning] = field(default_factory=dict)
+    under_angle: bool = False
+
+    def build(self, node: Node) -> sp.Basic:
+        match node.op:
+            case "number":
+                return exact(node.text)
+            case "constant":
+                return _CONSTANTS[node.text]
+            case "name" | "apply":
+                return self.named(node)
+            case "call":
+                return self.call(node)
+        args = [self.build(arg) for arg in node.args]
+        match node.op:
+            case "power":
+                return _power(*args)
+            case "relation":
+                return _RELATIONS[node.text](*args)
+        return _OPERATORS[node.op](*args)
+
+    def named(self, node: Node) -> sp.Expr:
+        meaning = self.meanings.get(node.text, _PLAIN)
+        if node.op == "apply":
+            if len(node.args) != len(meaning.arguments):
+                raise DerivError(f"{node}: {node.text} depends on {', '.join(meaning.arguments) or 'nothing'}")
+            core = function(node.text)(*map(self.position, meaning.arguments, node.args))
+        else:
+            core = function(node.text)(*map(symbol, meaning.arguments)) if meaning.arguments else symbol(node.text)
+        return (meaning.factor * core + meaning.shift) * (meaning.angle_factor if self.under_angle else 1)
+
+    def position(self, variable: str, value: Node) -> sp.Expr:
+        """The value of the SymPy symbol at which the written `variable` equals `value`."""
+        meaning = self.meanings.get(variable, _PLAIN)
+        return (_Builder(self.meanings).build(value) - meaning.shift) / meaning.factor
+
+    def call(self, node: Node) -> sp.Expr:
+        name = node.text
+        if name in ("diff", "Integral", "Sum", "Limit"):
+            return self.calculus(node)
+        inner = _Builder(self.meanings, name in TAKE_ANGLES or (self.under_angle and name not in GIVE_ANGLES))
+        args = [inner.build(arg) for arg in node.args]
+        if name in ("exp", "sinh", "cosh", "tanh", "coth") and args[0].is_number and abs(args[0]) > MAX_BITS:
+            raise DerivError(f"{node} is too large: a number in an exponential may be {MAX_BITS} at most")
+        return (_OWN_FUNCTIONS.get(name) or getattr(sp, name))(*args)
+
+    def calculus(self, node: Node) -> sp.Expr:
+        name = variable_of(node)
+        body, variable, factor = self.build(node.args[0]), symbol(name), self.meanings.get(name, _PLAIN).factor
+        if node.text == "diff":
+            order = int(node.args[2].text) if len(node.args) == 3 else 1
+            return sp.diff(body, variable, order) / factor**order
+        if node.text == "Limit":
+            return sp.Limit(body, variable, self.position(name, node.args[2]))
+        limits = (variable, *(self.position(name, end) for end in node.args[1].args[1:]))
+        return sp.Sum(body, limits) if node.text == "Sum" else factor * sp.Integral(body, limits)
+
+
+_OPERATORS: dict[str, Callable[..., sp.Basic]] = {
+    "sum": sp.Add,
+    "product": sp.Mul,
+    "neg": lambda x: -x,
+    "over": lambda x: 1 / x,
+    "group": lambda x: x,
+    "degrees": lambda x: x * sp.pi / 180,
+    "tuple": sp.Tuple,
+    "and": sp.And,
+    "or": sp.Or,
+}
+
+
+def variable_of(node: Node) -> str:
+    """The variable of a derivative, integral, sum or limit; empty for any other node."""
+    if node.op != "call" or node.text not in ("diff", "Integral", "Sum", "Limit"):
+        return ""
+    return node.args[1].args[0].text if node.args[1].op == "tuple" else node.args[1].text
+
+
+def _power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
+    """SymPy works out powers of numbers at once, so their size is checked first."""
+    if exponent.is_number and exponent.is_comparable:
+        if abs(exponent) > MAX_EXPONENT:
+            raise DerivError(f"an exponent is too large: the limit is {MAX_EXPONENT}")
+        bits = max((max(abs(n.p), n.q).bit_length() for n in base.atoms(sp.Rational)), default=1)
+        if bits * abs(exponent) > MAX_BITS:
+            raise DerivError(f"a power is too large: its value may have {MAX_BITS} bits at most")
+        if base.is_number and base.is_negative and not exponent.is_integer:
+            raise DerivError("a negative number has no real fractional power")
+    result = base**exponent
+    if result.is_Pow and result.exp.is_Rational and abs(result.exp) > MAX_EXPONENT:
+        raise DerivError(f"an exponent is too large: the limit is {MAX_EXPONENT}")
+    return result
+
+
+class _TextPrinter(StrPrinter):
+    def _print_Relational(self, expr: sp.Rel) -> str:
+        return f"{self._print(expr.lhs)} {'=' if expr.rel_op == '==' else expr.rel_op} {self._print(expr.rhs)}"
+
+    def _print_Exp1(self, expr: sp.Expr) -> str:
+        return "exp(1)"
+
+    def _print_Dummy(self, expr: sp.Dummy) -> str:
+        return expr.name
+
+    def _print_Derivative(self, expr: sp.Derivative) -> str:
+        text = self._print(expr.expr)
+        for variable, order in expr.variable_count:
+            text = f"diff({text}, {variable}{f', {order}' if order > 1 else ''})"
+        return text
+
+    def _print_Limit(self, expr: sp.Limit) -> str:
+        return f"Limit({self.stringify(expr.args[:3], ', ')})"
+
+    def _print_Function(self, expr: sp.Function) -> str:
+        # q(t) is written q, as in the files; q(0) keeps its argument.
+        if isinstance(expr, sp.core.function.AppliedUndef) and all(arg.is_Symbol for arg in expr.args):
+            return expr.name if not self._settings["arguments"] else super()._print_Function(expr)
+        return super()._print_Function(expr)
+
+    _default_settings = StrPrinter._default_settings | {"arguments": False}
+
+
+def to_text(expression: sp.Basic, arguments: bool = False) -> str:
+    """Plain text that `parse` reads back. With `arguments`, a varying symbol is written q(t) and not q."""
+    return _TextPrinter({"arguments": arguments}).doprint(expression)

@@ -1,0 +1,55 @@
+"""What checks find. Plain data with no SymPy in it, so that it crosses processes and is cached as JSON."""
+
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+VERDICTS = ("proved", "bounded", "tested", "stated", "refuted", "undecided")
+FAILING = ("refuted", "undecided")
+
+
+@dataclass(frozen=True)
+class Step:
+    """One line of a report."""
+
+    text: str
+    math: str = ""  # plain notation that deriv.notation.parser reads
+    ref: str = ""  # the id of the entry that it quotes
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The finding of one check, taking its parents on trust."""
+
+    method: str
+    verdict: str
+    message: str = ""
+    steps: tuple[Step, ...] = ()
+    assumptions: tuple[str, ...] = ()  # what the finding is subject to, beyond the ranges
+    witness: dict[str, str] = field(default_factory=dict)  # symbol to value with unit: a counterexample or worst point
+    parents: tuple[str, ...] = ()
+    range_free: bool = False  # the proof needs only the signs of the symbols, so others may cite it on wider ranges
+    beyond: dict[str, str] = field(default_factory=dict)  # parent to how it is used outside its ranges or conditions
+    beyond_signs: dict[str, str] = field(default_factory=dict)  # parent to how it is used with another sign
+    details: dict[str, Any] = field(default_factory=dict)  # JSON data of the method, such as error_low and error_high
+
+    @classmethod
+    def from_json(cls, data: dict[str, Any]) -> "Outcome":
+        steps = tuple(Step(**step) for step in data["steps"])
+        return cls(**data | {"steps": steps} | {key: tuple(data[key]) for key in ("assumptions", "parents")})
+
+
+@dataclass(frozen=True)
+class Result:
+    """The verdict on an entry, from all its checks and the verdicts on its parents."""
+
+    id: str
+    kind: str
+    verdict: str
+    message: str = ""
+    notes: tuple[str, ...] = ()
+    outcomes: tuple[Outcome, ...] = ()
+    range_free: bool = False
+    unconfirmed: bool = False  # a restored reading that no check confirms
+
+    def to_json(self) -> dict[str, Any]:
+        return asdict(self)
