@@ -1,0 +1,61 @@
+"""What an evaluation or a table look-up gives."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from deriv.notation.units import Unit
+
+
+@dataclass(frozen=True)
+class Value:
+    """A finite number in `unit`."""
+
+    symbol: str
+    value: float
+    unit: Unit
+    about: str = ""
+
+    def quantity(self) -> Any:
+        """As a Pint quantity."""
+        from deriv.calc.pint_output import to_pint
+
+        return to_pint(self.value, self.unit)
+
+    def to_json(self) -> dict[str, Any]:
+        return {"symbol": self.symbol, "value": self.value, "unit": self.unit.text}
+
+    def __str__(self) -> str:
+        return f"{self.symbol} = {show(self.value, self.unit)}"
+
+
+@dataclass(frozen=True)
+class Answer(Value):
+    """The value asked for. When every symbol was given, it is the left side of the relation that was tested."""
+
+    others: tuple[Value, ...] = ()  # further symbols that were found on the way
+    alternatives: tuple[float, ...] = ()  # further roots in range, in `unit`
+    warnings: tuple[str, ...] = ()  # reasons to distrust it
+    notes: tuple[str, ...] = ()  # how it was reached: defaults, interpolation, a restored reading
+    holds: bool | None = None  # whether the tested relations are met; None if none was tested
+    margin: float | None = None  # of the tightest inequality, as a fraction of its bound; negative if it fails
+    relation: str = "="  # <, <=, > or >= when `value` is a limit on `symbol`
+
+    def to_json(self) -> dict[str, Any]:
+        return super().to_json() | {
+            "relation": self.relation,
+            "others": [other.to_json() for other in self.others],
+            "alternatives": list(self.alternatives),
+            "holds": self.holds,
+            "margin": self.margin,
+            "warnings": list(self.warnings),
+            "notes": list(self.notes),
+        }
+
+    def __str__(self) -> str:
+        return f"{self.symbol} {self.relation} {show(self.value, self.unit)}"
+
+
+def show(number: Any, unit: Unit) -> str:
+    """Six figures and the unit."""
+    digits = f"{float(number) + 0.0:.6g}"
+    return digits if unit.text == "1" else f"{digits} {unit}"

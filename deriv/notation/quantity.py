@@ -1,0 +1,133 @@
+"""A value as people type it, such as `140,5 mm`, `20°30'` or `2,1·10^5 MPa`, read exactly."""
+
+import re
+from decimal import Decimal
+from numbers import Rational, Real
+from typing import Any
+
+import sympy as sp
+
+from deriv.errors import DerivError
+from deriv.notation.parser import parse
+from deriv.notation.symbolic import to_sympy
+from deriv.notation.units import Unit, convert, parse_unit
+
+_MAX_LENGTH = 1000
+_DIGITS = r"(?:[1-9][0-9]{0,2}(?: [0-9]{3})+(?![0-9])(?:[.,][0-9]+)?|[0-9]+(?:[.,][0-9]+)*\.?|[.,][0-9]+)"
+_NUMBER = rf"{_DIGITS}(?:[eE][-+]?[0-9]+)?"
+_PI = r"(?:pi|π)(?![^\W\d_])"
+_BRACKET = r"\((?:[-+*/^0-9.,eE ]|pi|π)+\)"
+_POWER = rf"(?: ?(?:\^|\*\*) ?(?:[-+]?{_NUMBER}|{_BRACKET})|[⁺⁻]?[⁰¹²³⁴-⁹]+)?"
+_FACTOR = rf"(?:{_NUMBER}|{_PI}|√{_NUMBER}|(?:sqrt|√)?{_BRACKET}){_POWER}"
+_VALUE = re.compile(rf"[-+]? ?(?:{_NUMBER} ?(?={_PI}))?{_FACTOR}(?: ?[*/·⋅×xх] ?{_FACTOR})*")
+_MIXED_FRACTION = re.compile(r"([-+]?)([0-9]+) ([0-9]{1,2})/([0-9]{1,2})(?![0-9.,])")
+_SEXAGESIMAL = re.compile(rf"([-+]?) ?([0-9]+) ?[°º] ?(?:({_DIGITS}) ?['′’])? ?(?:({_DIGITS}) ?(?:[\"″”]|''|′′))?")
+_NOT_FINITE = re.compile(r"[-+]? ?(?:nan|inf|infinity|oo|∞)(?!\w)", re.IGNORECASE)
+
+
+def split_quantity(text: str) -> tuple[sp.Expr, Unit | None]:
+    """The exact number in `text`, and its unit if it has one."""
+    if len(text) > _MAX_LENGTH:
+        raise DerivError(f"a value may have {_MAX_LENGTH} characters at most")
+    plain = _normalised(text)
+    if (found := _SEXAGESIMAL.fullmatch(plain)) and (found[3] or found[4]):
+        return _degrees(found), parse_unit("deg")
+    if (found := _MIXED_FRACTION.match(plain)) and int(found[3]) < int(found[4]):
+        number = _exact(f"{found[1]}({found[2]} + {found[3]}/{found[4]})")
+    elif found := _VALUE.match(plain):
+        number = _exact(found.group())
+    elif _NOT_FINITE.match(plain):
+        raise DerivError(f"{text!r} is not a finite number")
+    else:
+        raise DerivError(f"{text!r} is not a number with an optional unit, such as 140 or 140 mm")
+    rest = plain[found.end() :].strip()
+    if re.match(r"[-+0-9.,]", rest) and not re.match(r"1 ?/ ?[^0-9 ]", rest):
+        raise DerivError(f"{text!r} is not one number with an optional unit")
+    return number, parse_unit(rest.lstrip("*·⋅ ") or rest) if rest else None
+
+
+def read_quantity(value: object, unit: Unit) -> sp.Expr:
+    """Text, a number or a Pint quantity as an exact number in `unit`. A bare number is in `unit` already."""
+    given: Unit | None = None
+    if isinstance(value, str):
+        number, given = split_quantity(value)
+    elif is_pint_quantity(value):
+        number, given = _from_pint(value)
+    else:
+        number = _plain_number(value)
+    return number if given is None else convert(number, given, unit)
+
+
+def last_place(text: str) -> sp.Expr:
+    """What the last typed digit of a value is worth, in the unit it was typed with: 1/100 for `10.63 m/s`."""
+    plain = _normalised(text)
+    if (found := _SEXAGESIMAL.fullmatch(plain)) and (found[3] or found[4]):
+        return last_place(found[4] or found[3]) / (3600 if found[4] else 60)
+    value, first = _VALUE.match(plain), re.search(_NUMBER, plain)
+    if not value or not first or _MIXED_FRACTION.match(plain):
+        raise DerivError(f"{text!r} is not a decimal number, so its rounding is unknown")
+    scale = plain[first.end() : value.end()]
+    if plain[: first.start()].strip("+- ") or not re.fullmatch(rf"(?: ?[*·⋅×xх] ?10{_POWER})?", scale):
+        raise DerivError(f"{text!r} is not a decimal number, so its rounding is unknown")
+    return _exact(f"10**({Decimal(_pointed(first)).as_tuple().exponent}){scale}")
+
+
+def is_pint_quantity(value: object) -> bool:
+    """Told by its shape, so that any registry will do and Pint need not be imported."""
+    return hasattr(value, "magnitude") and hasattr(value, "unit_items")
+
+
+def unit_of(quantity: Any) -> Unit:
+    """A Pint quantity's unit, read by name: Pint's own factors confuse turns with radians."""
+    powers = [name if power == 1 else f"{name}**({_plain_number(power)})" for name, power in quantity.unit_items()]
+    return parse_unit("*".join(powers))
+
+
+def _from_pint(quantity: Any) -> tuple[sp.Expr, Unit]:
+    return _plain_number(quantity.magnitude), unit_of(quantity)
+
+
+def _plain_number(value: object) -> sp.Expr:
+    if getattr(value, "shape", None) == () and hasattr(value, "item"):
+        value = value.item()
+    if isinstance(value, sp.Expr) and value.is_number and value.is_real and not value.is_Float:
+        return value
+    if isinstance(value, bool) or not isinstance(value, Real | Decimal | sp.Float):
+        raise DerivError(f"{value!r} is not a real number")
+    if isinstance(value, Rational):
+        return sp.Rational(int(value.numerator), int(value.denominator))
+    if _NOT_FINITE.match(str(value)):
+        raise DerivError(f"{value} is not a finite number")
+    return to_sympy(parse(str(value)))  # the shortest digits of a float are the ones that were typed
+
+
+def _normalised(text: str) -> str:
+    return " ".join(text.replace("−", "-").replace("–", "-").split())
+
+
+def _degrees(found: re.Match[str]) -> sp.Expr:
+    degrees, minutes, seconds = (_exact(part or "0") for part in found.groups()[1:])
+    if minutes >= 60 or seconds >= 60:
+        raise DerivError(f"in {found.group()}, minutes and seconds must be below 60")
+    return (-1 if found[1] == "-" else 1) * (degrees + minutes / 60 + seconds / 3600)
+
+
+def _exact(text: str) -> sp.Expr:
+    plain = re.sub(r"(?<=[0-9]) ?(?=pi|π)", "*", re.sub(_NUMBER, _pointed, text))
+    return to_sympy(parse(re.sub("[xх]", "*", plain)))
+
+
+def _pointed(found: re.Match[str]) -> str:
+    """A number with a decimal point and no separators between thousands."""
+    digits, e, exponent = found.group().lower().partition("e")
+    if re.fullmatch(r"[1-9][0-9]{0,2},[0-9]{3}", digits):
+        readings = f"{digits.replace(',', '')} or {digits.replace(',', '.')}"
+        raise DerivError(f"{digits} is ambiguous: the comma may mark thousands or decimals; write {readings}")
+    if re.fullmatch(r"[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?", digits):
+        digits = digits.replace(",", "")
+    elif re.fullmatch(r"[1-9][0-9]{0,2}((\.[0-9]{3})+,[0-9]+|(\.[0-9]{3}){2,})", digits):
+        digits = digits.replace(".", "")
+    digits = digits.replace(" ", "").replace(",", ".")
+    if digits.count(".") > 1:
+        raise DerivError(f"{found.group()} cannot be read as one number")
+    return digits + e + exponent
