@@ -1,0 +1,78 @@
+"""Is a equal to b everywhere on a domain? A symbolic proof, a certified counterexample, or an honest neither."""
+
+from dataclasses import dataclass
+
+import sympy as sp
+
+from deriv.algebra.domain import Domain, Point
+from deriv.algebra.proving.search import Search
+from deriv.algebra.proving.undefined import describe
+from deriv.algebra.proving.witness import Evidence
+from deriv.algebra.sampling import samples
+
+SPOT_CHECKS = 8
+MAX_STEPS = 12
+
+
+@dataclass(frozen=True)
+class Proof:
+    """`proved`: equal wherever both sides are defined. `refuted`: both are defined at `witness`, and differ.
+
+    `tested`: no proof, but equal at every point tried. `undecided`: no point was found where both can be evaluated.
+    """
+
+    verdict: str
+    steps: tuple[str, ...] = ()
+    witness: Point | None = None
+    undefined: tuple[str, ...] = ()
+
+
+def prove(a: sp.Expr, b: sp.Expr, domain: Domain) -> Proof:
+    domain = _with_symbols(domain, a, b)
+    evidence = Evidence(a, b, domain)
+    verdict, steps = _decide(evidence)
+    sides = (("The left side", a), ("The right side", b))
+    undefined = tuple(f"{name} {fault}." for name, side in sides for fault in describe(side, domain))
+    return Proof(verdict, steps, evidence.witness, undefined)
+
+
+def is_zero(expr: sp.Expr, domain: Domain) -> bool:
+    """Whether symbolic steps show that `expr` is zero wherever it is defined. False means only "not shown"."""
+    domain = _with_symbols(domain, expr)
+    if Evidence(expr, sp.S.Zero, domain).try_points(samples(domain, 2, 1)):
+        return False
+    return Search(expr, sp.S.Zero).run(domain)
+
+
+def undefined_points(expr: sp.Expr, domain: Domain) -> tuple[str, ...]:
+    """A sentence for each way that `expr`, as written, lacks a value on the domain; none if it certainly has one.
+
+    "is undefined" comes with a point; "may be undefined" means that it could be neither found nor ruled out.
+    """
+    return tuple(f"It {fault}." for fault in describe(expr, _with_symbols(domain, expr)))
+
+
+def _with_symbols(domain: Domain, *exprs: sp.Basic) -> Domain:
+    symbols = {symbol for expr in (*exprs, *domain.conditions) for symbol in expr.free_symbols} - set(domain.ranges)
+    added = {symbol: domain.range_of(symbol) for symbol in sorted(symbols, key=str)}
+    return Domain({**domain.ranges, **added}, domain.conditions)
+
+
+def _decide(evidence: Evidence) -> tuple[str, tuple[str, ...]]:
+    refuted = "refuted", ("The sides differ at the witness, in certified arithmetic.",)
+    if evidence.try_points(samples(evidence.domain, SPOT_CHECKS, 1)) or evidence.try_corners(2):
+        return refuted
+    search = Search(evidence.a, evidence.b)
+    proved = search.run(evidence.domain)
+    if not (proved and evidence.agreed) and evidence.hunt(search.stuck_on):
+        return refuted
+    if not evidence.agreed:
+        return "undecided", ("No point was found where both sides can be evaluated.",)
+    points = f"{evidence.agreed} points" if evidence.a.free_symbols | evidence.b.free_symbols else "their one value"
+    agreement = f"The sides agree to 35 digits at {points}."
+    if not proved:
+        return "tested", ("No symbolic proof was found.", agreement)
+    steps = list(search.steps)
+    if len(steps) > MAX_STEPS:
+        steps[MAX_STEPS:] = [f"Took {len(steps) - MAX_STEPS} more steps of these kinds."]
+    return "proved", (*steps, "The difference of the sides reduces to zero.", agreement)

@@ -1,0 +1,83 @@
+"""Linear relations among inverse trigonometric functions, or among logarithms: guessed from numbers, then proved."""
+
+from collections.abc import Iterator
+
+import sympy as sp
+from flint import fmpz_mat
+
+from deriv.algebra.intervals import value_at
+from deriv.algebra.proving import angles, powers
+from deriv.algebra.proving.cases import POSITIVE, brief
+from deriv.algebra.proving.form import Form
+from deriv.algebra.proving.ring import Quotient
+from deriv.algebra.proving.vanishing import vanishes
+from deriv.algebra.signs import sign_of
+
+BITS = 160
+MAX_COEFFICIENT = 400
+MAX_TERMS = 16
+
+
+def find_relations(form: Form) -> Iterator[sp.Expr]:
+    """Expressions that are zero on the whole case."""
+    atoms = list(form.ring.atoms)
+    inverses = [
+        value for atom in atoms if atom.kind in angles.INVERSES and (value := form.value(atom)).as_atom() is atom
+    ]
+    if inverses:
+        for total in _guesses(form, [*inverses, *form.angles, form.pi() / 12]):
+            if _angle_is_zero(form, total):
+                yield total.expr()
+    logs = [value for atom in atoms if atom.kind == "log" and (value := form.value(atom)).as_atom() is atom]
+    for total in _guesses(form, logs) if len(logs) > 1 else ():
+        if vanishes(form, (powers.exp(form, total) - 1).top):
+            form.case.note(f"{brief(total.expr())} is zero, as its exponential is 1.")
+            yield total.expr()
+
+
+def _angle_is_zero(form: Form, total: Quotient) -> bool:
+    cos, sin = angles.turn(form, total)
+    if not vanishes(form, sin.top):
+        return False
+    expr = total.expr()
+    if vanishes(form, (cos - 1).top) or form.sign([(cos, 1)], strictly=True) == POSITIVE:
+        period = 2 * sp.pi
+    else:
+        period = sp.pi
+    if all(sign_of(period + side * expr, form.case.domain) == "positive" for side in (1, -1)):
+        form.case.note(f"{brief(expr)} is a multiple of {period} and certified smaller than that, so it is zero.")
+        return True
+    return False
+
+
+def _guesses(form: Form, values: list[Quotient]) -> Iterator[Quotient]:
+    """Sums of small whole multiples of `values` that vanish at a few points, found by lattice reduction."""
+    distinct: list[Quotient] = []
+    for value in values:
+        if not any(value.same(other) for other in distinct):
+            distinct.append(value)
+    columns = _columns(form, [value.expr() for value in distinct]) if len(distinct) <= MAX_TERMS else []
+    if not columns:
+        return
+    count = len(distinct)
+    rows = [[int(i == j) for j in range(count)] + [column[i] for column in columns] for i in range(count)]
+    for row in fmpz_mat(rows).lll().tolist():
+        weights = [int(weight) for weight in row[:count]]
+        if max(map(abs, weights)) <= MAX_COEFFICIENT and max(map(abs, row[count:])) <= 4 * sum(map(abs, weights)):
+            total = sum((value * weight for value, weight in zip(distinct, weights, strict=True)), form.ring.number(0))
+            if not total.is_zero():
+                yield total
+
+
+def _columns(form: Form, exprs: list[sp.Expr]) -> list[list[int]]:
+    """The values at each of a few points, in fixed point."""
+    columns = []
+    for point in form.case.points[::-1] if any(expr.free_symbols for expr in exprs) else [{}]:
+        values = [value_at(expr, point, 3 * BITS) for expr in exprs]
+        sharp = [v for v in values if v is not None and abs(v) < 2**BITS and v.rad() < 2.0**-BITS]
+        if len(sharp) == len(exprs):
+            pairs = [(int(mantissa), int(exponent) + BITS) for mantissa, exponent in (v.mid().man_exp() for v in sharp)]
+            columns.append([m << shift if shift >= 0 else m >> min(-shift, 4 * BITS) for m, shift in pairs])
+        if len(columns) == 5:
+            break
+    return columns

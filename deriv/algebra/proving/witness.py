@@ -1,0 +1,95 @@
+"""Numeric evidence: points where two expressions certainly differ, and a count of those where they agree."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import combinations, islice
+
+import sympy as sp
+
+from deriv.algebra.domain import Domain, Point
+from deriv.algebra.intervals import sign_at, value_at
+from deriv.algebra.proving.points import Scout, corners
+from deriv.algebra.sampling import contains, samples
+
+PRECISIONS = (256, 2048)
+AGREEING_BITS = 120
+MAX_GUARDS = 40
+
+
+@dataclass
+class Evidence:
+    a: sp.Expr
+    b: sp.Expr
+    domain: Domain
+    agreed: int = 0
+    witness: Point | None = None
+
+    def try_points(self, points: Iterable[Point]) -> bool:
+        """Whether one of the points is a witness."""
+        return any(self._differs(point) for point in points)
+
+    def _differs(self, point: Point) -> bool:
+        for bits in PRECISIONS:
+            left, right = value_at(self.a, point, bits), value_at(self.b, point, bits)
+            if left is None or right is None:
+                return False
+            if not left.overlaps(right):
+                return self._accept(point)
+            if all(side.rel_accuracy_bits() >= AGREEING_BITS or abs(side) < 2.0**-200 for side in (left, right)):
+                self.agreed += 1
+                break
+        return False
+
+    def _accept(self, point: Point) -> bool:
+        if contains(self.domain, point):
+            self.witness = point
+        return self.witness is not None
+
+    def try_corners(self, limit: int) -> bool:
+        symbols = sorted(self.a.free_symbols | self.b.free_symbols, key=str)
+        found = (point for base in samples(self.domain, 1, 3) for point in corners(self.domain, symbols, base, limit))
+        return self.try_points(point for point in found if contains(self.domain, point))
+
+    def hunt(self, suspect: Domain | None) -> bool:
+        """Look everywhere that a small or narrow difference may hide; `suspect` is where a proof failed."""
+        if not (self.a.free_symbols or self.b.free_symbols):
+            return self._try_tiny(samples(self.domain, 1, 3))
+        suspects = [] if suspect in (None, self.domain) else list(samples(suspect, 20, 5))
+        return (
+            self.try_points(samples(self.domain, 120, 2))
+            or self.try_corners(128)
+            or self.try_points(suspects)
+            or self.try_points(Scout(self.domain).around(guards(self.a, self.b)))
+            or self._try_tiny([*samples(self.domain, 4, 3), *suspects[:2]])
+        )
+
+    def _try_tiny(self, points: Iterable[Point]) -> bool:
+        """Terms common to both sides cancel in a - b, which leaves a difference that no precision would show."""
+        for point in points:
+            defined = all(value_at(side, point, PRECISIONS[0]) is not None for side in (self.a, self.b))
+            if defined and sign_at(self.a - self.b, point) in (1, -1) and self._accept(point):
+                return True
+        return False
+
+
+def guards(*exprs: sp.Expr) -> list[sp.Expr]:
+    """Inner expressions at whose zeros or turning points a branch changes or a spike stands."""
+    found = (guard for expr in exprs for node in sp.postorder_traversal(expr) for guard in _guards_of(node))
+    return list(islice(dict.fromkeys(guard for guard in found if guard.free_symbols), MAX_GUARDS))
+
+
+def _guards_of(node: sp.Basic) -> Iterator[sp.Expr]:
+    if isinstance(node, sp.Rel):
+        yield node.lhs - node.rhs
+    elif isinstance(node, sp.Max | sp.Min):
+        yield from (one - other for one, other in combinations(node.args, 2))
+    elif isinstance(node, sp.Pow):
+        yield from node.args
+    elif isinstance(node, sp.floor | sp.ceiling):
+        yield sp.sin(sp.pi * node.args[0], evaluate=False)
+    elif isinstance(node, sp.Mod):
+        yield sp.sin(sp.pi * node.args[0] / node.args[1], evaluate=False)
+    elif isinstance(node, sp.sin | sp.cos | sp.tan | sp.cot | sp.sec | sp.csc):
+        yield sp.sin(2 * node.args[0], evaluate=False)
+    elif isinstance(node, sp.Function) and not isinstance(node, sp.Piecewise):
+        yield from (argument for argument in node.args if isinstance(argument, sp.Expr))
