@@ -8,6 +8,7 @@ import sympy as sp
 from deriv.algebra.domain import Range
 from deriv.catalogue import fields
 from deriv.errors import DerivError
+from deriv.notation.latex_commands import check_latex
 from deriv.notation.parser import is_condition, parse
 from deriv.notation.symbolic import to_sympy
 from deriv.notation.units import Unit, parse_unit
@@ -73,7 +74,7 @@ def read_symbol(name: str, raw: fields.Raw) -> Symbol:
         values=values,
         integer=integer,
         default=read_number(raw["default"]) if "default" in raw else values[0] if len(values) == 1 else None,
-        latex=fields.text(raw, "latex", ""),
+        latex=check_latex(fields.text(raw, "latex", "")),
         depends=tuple(fields.texts(raw, "depends")),
         differential=fields.flag(raw, "differential"),
     )

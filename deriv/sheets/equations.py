@@ -1,0 +1,21 @@
+"""An entry's equations as LaTeX maths, with each symbol as the entry declares it."""
+
+from collections.abc import Iterable
+from math import inf
+
+from deriv.catalogue.formula import Formula
+from deriv.catalogue.symbols import Symbol
+from deriv.notation.latex_lines import display_latex
+from deriv.notation.latex_printer import Printer
+from deriv.notation.latex_symbols import symbol_latex
+
+
+def symbol_names(symbols: Iterable[Symbol]) -> dict[str, str]:
+    """The LaTeX of each symbol, by name."""
+    return {item.name: symbol_latex(item.name, item.latex, item.differential) for item in symbols}
+
+
+def formula_latex(formula: Formula, room: float = inf) -> str:
+    """Without $ signs; a system is an `aligned` block. Lines longer than `room` ems are broken."""
+    printer = Printer.of(formula.written, symbol_names(formula.symbols.values()))
+    return display_latex(printer, formula.written, room)
