@@ -8,3 +8,5 @@ import typer
 Selection = Annotated[list[str] | None, typer.Argument(help="Ids, topics and files; none means the whole catalogue.")]
 With = Annotated[list[Path] | None, typer.Option("--with", metavar="FILE", help="Add a formula file of your own.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+NoCache = Annotated[bool, typer.Option("--no-cache", help="Run every check again, and keep nothing.")]
+Budget = Annotated[float, typer.Option("--budget", metavar="SECONDS", help="CPU time that one check may take.")]

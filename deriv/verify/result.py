@@ -5,6 +5,7 @@ from typing import Any
 
 VERDICTS = ("proved", "bounded", "tested", "stated", "refuted", "undecided")
 FAILING = ("refuted", "undecided")
+BUDGET = 30.0  # seconds of CPU time for one check
 
 
 @dataclass(frozen=True)
@@ -51,5 +52,27 @@ class Result:
     range_free: bool = False
     unconfirmed: bool = False  # a restored reading that no check confirms
 
+    @property
+    def witness(self) -> dict[str, str]:
+        """The counterexample of a refutation, or the worst point of a bound."""
+        return next((o.witness for o in self.outcomes if o.verdict == self.verdict and o.witness), {})
+
+    @property
+    def error_low(self) -> Any:
+        """With `error_high`, the ends between which the worst error lies; None if no check measured one."""
+        return self._measured().get("error_low")
+
+    @property
+    def error_high(self) -> Any:
+        return self._measured().get("error_high")
+
+    def _measured(self) -> dict[str, Any]:
+        own = (o for o in self.outcomes if o.verdict == self.verdict and o.method != "erratum")
+        return next((o.details for o in own if "error_low" in o.details), {})
+
     def to_json(self) -> dict[str, Any]:
-        return asdict(self)
+        return asdict(self) | {"witness": self.witness, "error_low": self.error_low, "error_high": self.error_high}
+
+
+def tally(results: list[Result]) -> dict[str, int]:
+    return {verdict: sum(result.verdict == verdict for result in results) for verdict in VERDICTS}

@@ -1,0 +1,31 @@
+import typer
+
+from deriv.cli.options import Budget, Json, NoCache, Selection, With
+from deriv.cli.output import print_json, progress_line
+from deriv.verify.result import BUDGET, FAILING, tally
+
+
+def command(
+    selection: Selection = None,
+    files: With = None,
+    no_cache: NoCache = False,
+    budget: Budget = BUDGET,
+    as_json: Json = False,
+) -> None:
+    """Check formulas and give each a verdict.
+
+    Exits 1 if any is refuted or undecided.
+    """
+    from deriv.catalogue.catalogue import open_selection
+    from deriv.sheets.verdict_text import report
+    from deriv.verify.runner import verify
+
+    catalogue, ids = open_selection(selection or (), files or ())
+    with progress_line() as progress:
+        results = verify(catalogue, ids, cache=not no_cache, progress=progress, budget=budget)
+    if as_json:
+        print_json({"results": [result.to_json() for result in results], "summary": tally(results)})
+    else:
+        print(report(results))
+    if any(result.verdict in FAILING for result in results):
+        raise typer.Exit(1)

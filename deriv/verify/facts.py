@@ -1,0 +1,72 @@
+"""What can be said of an entry before any check is run: its kind, its units and which symbols have no range."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from deriv.catalogue.catalogue import Catalogue
+from deriv.verify.result import Outcome
+
+if TYPE_CHECKING:
+    from deriv.catalogue.formula import Formula
+
+_MAY_CARRY_UNITS = ("empirical", "approximation", "criterion", "")
+
+
+@dataclass(frozen=True)
+class Facts:
+    kind: str  # of a formula; for any other entry, its type
+    restored: bool = False
+    unit_fault: str = ""
+    unit_bound: str = "no"  # whether constants may carry the fault: "yes", "no" or "if proved"
+    unranged: tuple[str, ...] = ()
+
+    @property
+    def refuted_by_units(self) -> bool:
+        return bool(self.unit_fault) and self.unit_bound == "no"
+
+
+@dataclass(frozen=True)
+class Findings:
+    """All that the workers found about one entry, with its parents taken on trust."""
+
+    facts: Facts
+    outcomes: tuple[Outcome, ...] = ()
+
+    @classmethod
+    def from_json(cls, data: dict[str, Any]) -> "Findings":
+        facts = Facts(**data["facts"] | {"unranged": tuple(data["facts"]["unranged"])})
+        return cls(facts, tuple(map(Outcome.from_json, data["outcomes"])))
+
+
+def facts_of(catalogue: Catalogue, entry_id: str) -> Facts:
+    from deriv.catalogue.formula import Formula
+
+    entry = catalogue.get(entry_id)
+    restored = entry.reading == "restored"
+    if not isinstance(entry, Formula):
+        return Facts(entry.type, restored)
+    return Facts(
+        kind=entry.kind if entry.type == "formula" else entry.type,
+        restored=restored,
+        unit_fault=entry.unit_fault,
+        unit_bound=_unit_bound(entry) if entry.unit_fault else "no",
+        unranged=tuple(name for name, item in entry.symbols.items() if item.range is None and not item.values),
+    )
+
+
+def _unit_bound(formula: "Formula") -> str:
+    if formula.units != "stated" or formula.type != "formula":
+        return "no"
+    if formula.kind in _MAY_CARRY_UNITS or _only_symbolic_powers_mismatch(formula):
+        return "yes"
+    return "if proved" if formula.kind == "derived" else "no"
+
+
+def _only_symbolic_powers_mismatch(formula: "Formula") -> bool:
+    """As in sigma**m*N = C, where no unit for C could be right for every m."""
+    from deriv.catalogue.readings import dimension_gauge
+    from deriv.notation.homogeneity import times
+
+    found = filter(None, map(dimension_gauge(formula.scope).mismatch, formula.written + formula.where))
+    gaps = [times(mismatch.first_measure, mismatch.second_measure, -1) for mismatch in found]
+    return bool(gaps) and all(any(power.free_symbols for power in gap.values()) for gap in gaps)
