@@ -51,6 +51,20 @@ def difference(relation: sp.Rel) -> sp.Expr:
     return relation.rhs - relation.lhs if relation.rel_op in ("<", "<=") else relation.lhs - relation.rhs
 
 
+class Enclosed(sp.Function):
+    """A real function that is known only by its enclosures."""
+
+    is_real = True
+
+    @classmethod
+    def enclosure(cls, args: Box) -> Graded:
+        raise NotImplementedError
+
+    @classmethod
+    def slope(cls, args: Box, k: int) -> Interval:
+        raise NotImplementedError
+
+
 @dataclass(slots=True)
 class Run:
     """The value of each step on one box, and what is certified about the whole expression there."""
@@ -98,6 +112,8 @@ class Program:
             return "whole", (expr.base,), int(expr.exp)
         if expr.is_Pow and expr.exp == sp.S.Half:
             return "sqrt", (expr.base,), None
+        if isinstance(expr, Enclosed):
+            return "enclosed", expr.args, type(expr)
         if isinstance(expr, sp.Piecewise):
             return "cases", (), [(compiled(e, self.symbols), c) for e, c in expr.args]
         if name in ("Add", "Mul") or name in _SEVERAL or (name in ia.FUNCTIONS and len(expr.args) == 1):
@@ -135,6 +151,8 @@ class Program:
             return ia.FUNCTIONS[name](args[0])
         if name in _SEVERAL:
             return _SEVERAL[name](*args)
+        if name == "enclosed":
+            return extra.enclosure(tuple(args))
         if name == "nowhere":
             raise Undefined
         return self._cases(extra, box) if name == "cases" else (ia.WHOLE, PARTIAL)
@@ -196,6 +214,8 @@ class Program:
         try:
             if name in ia.SLOPES:
                 return ia.SLOPES[name](values[args[0]], values[place])
+            if name == "enclosed":
+                return extra.slope(tuple(values[a] for a in args), k)
             if name == "whole":
                 lowered = ia.whole_power(values[args[0]], extra - 1) if extra != 1 else ia.UNITY
                 return ia.mul(ia.around(arb(extra)), lowered)

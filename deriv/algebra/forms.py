@@ -1,0 +1,130 @@
+"""Rewrite an error so that intervals see less of it. Each form is equal to the original wherever that is defined."""
+
+from collections.abc import Iterable
+from itertools import combinations
+
+import sympy as sp
+from flint import arb
+
+from deriv.algebra import arithmetic as ia
+from deriv.algebra.arithmetic import ONE, ZERO, Undefined
+from deriv.algebra.boxes import estimate, middle
+from deriv.algebra.domain import Domain
+from deriv.algebra.factoring import factored
+from deriv.algebra.intervals import box_of
+from deriv.algebra.program import Box, Symbols, compiled, difference, symbols_of
+from deriv.algebra.signs import signs_of
+
+_SIGN_BUDGET = 100
+_MOST_SCALED = 8
+
+
+def split_roots(expr: sp.Expr, domain: Domain) -> sp.Expr:
+    """Take each root of a product factor by factor, so that the factors can cancel."""
+    if not expr.args or not expr.free_symbols or isinstance(expr, sp.Piecewise):
+        return expr
+    args = [split_roots(a, domain) for a in expr.args]
+    if isinstance(expr, sp.Abs):
+        return _size(args[0], domain)
+    is_root = expr.is_Pow and not expr.exp.is_Integer
+    if is_root and (expr.exp.is_Rational or -1 not in signs_of(expr.base, domain, _SIGN_BUDGET)):
+        factors = sp.Mul.make_args(factored(args[0]))
+        powers = [f.args if f.is_Pow and f.exp.is_Rational else (f, 1) for f in factors]
+        return sp.Mul(*(_size(base, domain) ** (n * args[1]) for base, n in powers))
+    return expr if tuple(args) == expr.args else expr.func(*args)
+
+
+def _size(expr: sp.Expr, domain: Domain) -> sp.Expr:
+    signs = signs_of(expr, domain, _SIGN_BUDGET)
+    return expr if -1 not in signs else -expr if 1 not in signs else sp.Abs(expr, evaluate=False)
+
+
+def cancelled(expr: sp.Expr, domain: Domain) -> sp.Expr:
+    # The first pass may turn sqrt(u)**2 into u, which leaves more to cancel.
+    return factored(factored(split_roots(expr, domain)))
+
+
+def error_forms(approx: sp.Expr, exact: sp.Expr, domain: Domain, absolute: bool) -> tuple[sp.Expr, sp.Expr]:
+    """The error in the form that intervals like best, and as one product (plus a number) that shows its zeros."""
+    gap = cancelled(approx - exact, domain)
+    if absolute:
+        product, forms = gap, [approx - exact, sp.expand_mul(approx - exact)]
+    else:
+        product = cancelled(approx / exact, domain) - 1
+        forms = [approx / exact - 1, (approx - exact) / exact, gap / exact, factored(factored(product))]
+    forms += [product, split_roots(forms[0], domain)]
+    if product.has(sp.tan):
+        plain = factored(product.replace(sp.tan, lambda x: sp.sin(x) / sp.cos(x)))
+        forms += [plain] if plain.free_symbols < product.free_symbols else []
+    return _tightest(dict.fromkeys(forms), domain), product
+
+
+def _tightest(forms: Iterable[sp.Expr], domain: Domain) -> sp.Expr:
+    def cost(form: sp.Expr) -> tuple[int, float]:
+        symbols = symbols_of(form)
+        program, width = compiled(form, symbols), ZERO
+        for place in range(3):
+            try:
+                low, high = estimate(program, _trial_box(box_of(domain, symbols), place)).value
+            except Undefined:
+                continue
+            width += high - low if ia.bounded((low, high)) else 1e30
+        return len(symbols), float(width) * len(program.steps) ** 0.5
+
+    return min(forms, key=cost)
+
+
+def _trial_box(box: Box, place: int) -> Box:
+    parts = []
+    for i, (low, high) in enumerate(box):
+        for turn in ((0, 1, 0, 1), (1, 0, 0, 1), (1, 0, 1, 0))[(place + i) % 3]:
+            low, high = (middle((low, high)), high) if turn else (low, middle((low, high)))
+        parts.append((low, high))
+    return tuple(parts)
+
+
+def faces(expr: sp.Expr, domain: Domain, symbols: Symbols) -> list[Box]:
+    """Boxes that hold every value of the expression.
+
+    If scaling some symbols together changes nothing, each point can be scaled out to a far face of the ranges.
+    """
+    box = box_of(domain, symbols)
+    if len(symbols) > _MOST_SCALED or not all(isinstance(c, sp.Rel) for c in domain.conditions):
+        return [box]
+    free = [i for i, s in enumerate(symbols) if not domain.range_of(s).integer]
+    for size in range(len(free), 1, -1):
+        for group in combinations(free, size):
+            scaled = {symbols[i] for i in group}
+            if _degree(expr, scaled) != 0 or any(_degree(difference(c), scaled) is None for c in domain.conditions):
+                continue
+            if all(box[i] == ia.HALF_LINE for i in group):
+                box = tuple((ZERO, ONE) if i in group else part for i, part in enumerate(box))
+            if all(ia.bounded(box[i]) for i in group) and (far := _far_faces(box, group)):
+                return far
+    return [box]
+
+
+def _far_faces(box: Box, group: tuple[int, ...]) -> list[Box]:
+    ends: list[tuple[int, arb]] = [(i, box[i][1]) for i in group if box[i][1] > ZERO]
+    ends += [(i, box[i][0]) for i in group if box[i][0] < ZERO]
+    return [(*box[:i], (end, end), *box[i + 1 :]) for i, end in ends]
+
+
+def _degree(expr: sp.Expr, scaled: set[sp.Symbol]) -> sp.Expr | None:
+    """The n for which scaling the symbols by s > 0 scales the expression by s**n."""
+    if not expr.free_symbols & scaled:
+        return sp.S.Zero
+    if expr.is_Symbol:
+        return sp.S.One
+    if isinstance(expr, sp.Piecewise):
+        return None
+    degrees = [_degree(a, scaled) for a in expr.args]
+    if None in degrees:
+        return None
+    if expr.is_Mul:
+        return sp.Add(*degrees)
+    if expr.is_Pow and expr.exp.is_Rational:
+        return degrees[0] * expr.exp
+    if isinstance(expr, sp.Add | sp.Abs | sp.Min | sp.Max):
+        return degrees[0] if len(set(degrees)) == 1 else None
+    return sp.S.Zero if set(degrees) == {0} else None
