@@ -1,0 +1,113 @@
+"""Lagrange's equations of the second kind.
+
+Coordinates and their rates are plain symbols, and each term is differentiated only by the symbols that it holds, so
+the work grows with the number of terms and not with its square.
+"""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import sympy as sp
+
+
+class Clock:
+    """Time derivatives among plain symbols. A rate's symbol is named as it is written: `diff(q, t, 2)`."""
+
+    def __init__(self, time: sp.Symbol, varying: Iterable[sp.Symbol], named: Mapping[sp.Symbol, sp.Symbol]) -> None:
+        """`named` gives the symbols whose rates have names of their own."""
+        self.time = time
+        self._named = dict(named)
+        self._orders = {item: (item.name, 0) for item in (*varying, *named.values())}
+
+    def varies(self, item: sp.Symbol) -> bool:
+        return item == self.time or item in self._orders
+
+    def rate_of(self, item: sp.Symbol) -> sp.Expr:
+        if item == self.time:
+            return sp.S.One
+        if item in self._named:
+            return self._named[item]
+        name, order = self._orders[item]
+        rate = sp.Symbol(f"diff({name}, {self.time}{f', {order + 1}' if order else ''})", real=True)
+        self._orders[rate] = name, order + 1
+        return rate
+
+    def rate(self, expr: sp.Expr, order: int = 1) -> sp.Expr:
+        for _ in range(order):
+            slopes = gradient(expr, set(filter(self.varies, expr.free_symbols)))
+            expr = sp.Add(*(slope * self.rate_of(item) for item, slope in slopes.items()))
+        return expr
+
+
+@dataclass(frozen=True)
+class System:
+    clock: Clock
+    coordinates: tuple[sp.Symbol, ...]
+    kinetic: sp.Expr
+    potential: sp.Expr
+    dissipation: sp.Expr
+    forces: tuple[sp.Expr, ...]
+
+    @cached_property
+    def velocities(self) -> tuple[sp.Symbol, ...]:
+        return tuple(map(self.clock.rate_of, self.coordinates))
+
+    @cached_property
+    def accelerations(self) -> tuple[sp.Symbol, ...]:
+        return tuple(map(self.clock.rate_of, self.velocities))
+
+    @cached_property
+    def left_sides(self) -> tuple[sp.Expr, ...]:
+        """d/dt(dL/dq') - dL/dq + dD/dq' for each coordinate, where L = T - V. Each equals its force."""
+        slopes = gradient(self.kinetic - self.potential, {*self.coordinates, *self.velocities})
+        drags = gradient(self.dissipation, set(self.velocities))
+        return tuple(
+            self.clock.rate(slopes.get(v, sp.S.Zero)) - slopes.get(q, sp.S.Zero) + drags.get(v, sp.S.Zero)
+            for q, v in zip(self.coordinates, self.velocities, strict=True)
+        )
+
+    @cached_property
+    def residuals(self) -> tuple[sp.Expr, ...]:
+        """Lagrange's equations, as expressions that are zero."""
+        return tuple(side - force for side, force in zip(self.left_sides, self.forces, strict=True))
+
+
+def gradient(expr: sp.Expr, variables: Collection[sp.Symbol]) -> dict[sp.Symbol, sp.Expr]:
+    """The partial derivatives by those of `variables` that occur. Give a set or a dict when there are many."""
+    parts = defaultdict(list)
+    for term in _terms(expr, variables):
+        for item in sorted((item for item in term.free_symbols if item in variables), key=lambda item: item.name):
+            parts[item].append(_derivative(term, item))
+    return {item: sp.Add(*found) for item, found in parts.items()}
+
+
+def _terms(expr: sp.Expr, variables: Collection[sp.Symbol]) -> Iterator[sp.Expr]:
+    """The terms of a sum, with a constant factor taken inside: k*(x**2 + y**2) has two."""
+    for term in sp.Add.make_args(expr):
+        factors = sp.Mul.make_args(term)
+        moving = [factor for factor in factors if any(item in variables for item in factor.free_symbols)]
+        if len(moving) == 1 and moving[0].is_Add:
+            constant = sp.Mul(*(factor for factor in factors if factor is not moving[0]))
+            yield from (constant * inner for inner in _terms(moving[0], variables))
+        elif moving:
+            yield term
+
+
+def _derivative(expr: sp.Expr, x: sp.Symbol) -> sp.Expr:
+    """Sums, products and powers directly, which is several times as fast as `sympy.diff`."""
+    if x not in expr.free_symbols:
+        return sp.S.Zero
+    args = expr.args
+    if expr.is_Symbol:
+        return sp.S.One
+    if expr.is_Add:
+        return sp.Add(*(_derivative(arg, x) for arg in args))
+    if expr.is_Mul:
+        moving = (i for i, arg in enumerate(args) if x in arg.free_symbols)
+        return sp.Add(*(sp.Mul(*args[:i], _derivative(args[i], x), *args[i + 1 :]) for i in moving))
+    if expr.is_Pow and expr.exp.is_Rational:
+        return sp.Mul(expr.exp, expr.base ** (expr.exp - 1), _derivative(expr.base, x))
+    # Min and Max give steps, which the notation writes with `sign`.
+    return sp.diff(expr, x).replace(sp.Heaviside, lambda step, *_: (1 + sp.sign(step)) / 2)

@@ -1,0 +1,189 @@
+"""A dynamic model: coordinates, energies and forces, with the equations of motion that a source prints for them."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, ClassVar
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from deriv.algebra.domain import REAL, Domain
+from deriv.algebra.lagrange import Clock, System
+from deriv.catalogue import fields
+from deriv.catalogue.document import Document
+from deriv.catalogue.entry import ENTRY_KEYS, entry_fields
+from deriv.catalogue.formula import Formula, read_relations
+from deriv.catalogue.model_rules import energy_fault, refuse_misuse, require_quantities
+from deriv.catalogue.readings import dimension_fault
+from deriv.catalogue.scope import TIME, Scope, merged
+from deriv.errors import DerivError, blame, suggest
+from deriv.notation.parser import is_condition
+from deriv.notation.symbolic import symbol, variable_of
+from deriv.notation.tree import Node
+
+ENERGIES = ("kinetic", "potential", "dissipation")
+_EQUATION_LISTS = ("equations", "variables", "relations", "initial")
+_KEYS = (*ENTRY_KEYS, *ENERGIES, *_EQUATION_LISTS, "coordinates", "velocities", "forces", "units", "where", "symbols")
+_ZERO = Node("number", text="0")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Model(Formula):
+    """`written` holds the printed equations, and may be empty. An energy or force that is left out is the number 0."""
+
+    type: ClassVar[str] = "model"
+    coordinates: tuple[str, ...]
+    velocities: tuple[str, ...]  # names for the coordinates' rates: one each, or none
+    kinetic: Node
+    potential: Node
+    dissipation: Node
+    forces: tuple[Node, ...]  # one for each coordinate
+    variables: tuple[Node, ...]  # name = expression: the unknowns of the printed equations, if not the coordinates
+    relations: tuple[Node, ...]  # name = expression: algebraic laws that are taken as stated
+    initial: tuple[Node, ...]
+
+    @cached_property
+    def unit_fault(self) -> str:
+        equations = self.written + self.variables + self.relations + self.initial + self.where
+        return energy_fault(self) or dimension_fault(self.scope, equations)
+
+    @cached_property
+    def clock(self) -> Clock:
+        varying = [symbol(name) for name, item in self.symbols.items() if item.depends]
+        named = zip(map(symbol, self.coordinates), map(symbol, self.velocities), strict=False)
+        return Clock(symbol("t"), varying, dict(named))
+
+    @cached_property
+    def definitions(self) -> dict[sp.Symbol, sp.Expr]:
+        """What each of `relations` and `variables` stands for, in plain symbols."""
+        found: dict[sp.Symbol, sp.Expr] = {}
+        for node in self.relations + self.variables:
+            found[symbol(node.args[0].text)] = self._plain(node.args[1], found)
+        return found
+
+    def plain(self, node: Node) -> sp.Basic:
+        """In coherent units and the plain symbols of `system`, with `relations` and `variables` put in."""
+        return self._plain(node, self.definitions)
+
+    def _plain(self, node: Node, defined: Mapping[sp.Symbol, sp.Expr]) -> sp.Basic:
+        expr = self.scope.coherent(node)
+        swaps = {item: defined.get(symbol(item.name), symbol(item.name)) for item in expr.atoms(AppliedUndef)}
+        for rate in expr.atoms(sp.Derivative):
+            if rate.expr not in swaps:
+                raise DerivError(f"{node} takes the derivative of a jump")
+            swaps[rate] = self.clock.rate(swaps[rate.expr], int(rate.derivative_count))
+        return expr.xreplace(swaps | {item: defined[item] for item in expr.free_symbols if item in defined})
+
+    @cached_property
+    def system(self) -> System:
+        energies = map(self.plain, (self.kinetic, self.potential, self.dissipation))
+        return System(self.clock, tuple(map(symbol, self.coordinates)), *energies, tuple(map(self.plain, self.forces)))
+
+    @cached_property
+    def _domain(self) -> Domain:
+        conditions = (self.plain(node) for node in self.where)
+        return Domain(self.scope.domain().ranges, tuple(c for c in conditions if isinstance(c, sp.Rel)))
+
+    def plain_domain(self, *exprs: sp.Expr) -> Domain:
+        """The ranges of the plain symbols in `exprs`. A rate without a name is any real number."""
+        whole = self._domain
+        used = {item for expr in (*exprs, *whole.conditions) for item in expr.free_symbols}
+        ordered = sorted(used, key=lambda item: item.name)
+        return Domain({item: whole.ranges.get(item, REAL) for item in ordered}, whole.conditions)
+
+
+def read(entry_id: str, raw: fields.Raw, document: Document) -> Model:
+    fields.allow_keys(raw, _KEYS)
+    fields.choice(raw, "units", ("any",), "any")
+    declared = Scope(merged(document.scope(raw).symbols.values(), [TIME]))
+    coordinates, velocities = _names(declared, raw, "coordinates"), _names(declared, raw, "velocities")
+    if not coordinates or "kinetic" not in raw:
+        raise DerivError("a model needs `coordinates` and `kinetic`")
+    if velocities and len(velocities) != len(coordinates):
+        raise DerivError("`velocities` must name one symbol for each coordinate")
+    energies = {key: _expression(declared, raw, key) for key in ENERGIES}
+    forces = _forces(declared, raw, coordinates)
+    lists = {key: _equations(declared, raw, key) for key in _EQUATION_LISTS}
+    where = read_relations(declared, raw, "where")
+    declared = _in_motion(declared, [*coordinates, *velocities], lists)
+    named = [_rate(name) for name in coordinates] + [Node("name", text=name) for name in velocities]
+    nodes = [*named, *energies.values(), *forces, *(node for group in lists.values() for node in group), *where]
+    parts: dict[str, Any] = energies | {key: lists[key] for key in _EQUATION_LISTS[1:]}
+    model = Model(
+        **entry_fields(entry_id, raw, document),
+        **parts,
+        kind="model",
+        written=lists["equations"],
+        where=where,
+        scope=declared.narrowed(nodes),
+        coordinates=coordinates,
+        velocities=velocities,
+        forces=forces,
+    )
+    refuse_misuse(model, declared, nodes)
+    if "units" not in raw:
+        require_quantities(model)
+    return model
+
+
+def _rate(name: str) -> Node:
+    return Node("call", (Node("name", text=name), Node("name", text="t")), "diff")
+
+
+def _names(scope: Scope, raw: fields.Raw, key: str) -> tuple[str, ...]:
+    with blame(f"`{key}`"):
+        return tuple(scope.spelling(str(scope.parse(name))) for name in fields.texts(raw, key))
+
+
+def _expression(scope: Scope, raw: fields.Raw, key: str) -> Node:
+    with blame(f"`{key}`"):
+        node = scope.parse(fields.as_text(raw[key])) if key in raw else _ZERO
+        if is_condition(node):
+            raise DerivError("write an expression, with no = sign")
+        return node
+
+
+def _forces(scope: Scope, raw: fields.Raw, coordinates: tuple[str, ...]) -> tuple[Node, ...]:
+    with blame("`forces`"):
+        given = dict(_forces_by_name(scope, raw, coordinates))
+        return tuple(_expression(scope, given, name) for name in coordinates)
+
+
+def _forces_by_name(scope: Scope, raw: fields.Raw, coordinates: tuple[str, ...]) -> Iterator[tuple[str, object]]:
+    if isinstance(raw.get("forces", {}), Mapping):
+        forces = fields.table(raw, "forces")
+        names = _names(scope, {"coordinates": list(forces)}, "coordinates")
+        if stray := [name for name in names if name not in coordinates]:
+            raise DerivError(f"{stray[0]} is not a coordinate.{suggest(stray[0], coordinates)}")
+        if len(set(names)) < len(names):
+            raise DerivError("a coordinate is named twice")
+        return zip(names, forces.values(), strict=True)
+    listed = fields.items(raw, "forces")
+    if len(listed) != len(coordinates):
+        raise DerivError(f"it lists {len(listed)}, but there are {len(coordinates)} coordinates")
+    return zip(coordinates, listed, strict=True)
+
+
+def _equations(scope: Scope, raw: fields.Raw, key: str) -> tuple[Node, ...]:
+    nodes = read_relations(scope, raw, key)
+    for node in nodes:
+        if node.text != "=":
+            raise DerivError(f"`{key}`: {node} is not an equation")
+        if key in ("variables", "relations") and node.args[0].op != "name":
+            raise DerivError(f"`{key}`: {node} must have a symbol alone on its left")
+    return nodes
+
+
+def _in_motion(scope: Scope, state: list[str], lists: Mapping[str, tuple[Node, ...]]) -> Scope:
+    """The state and the variables change with time, and are any real number unless they have a range."""
+    symbols = dict(scope.symbols)
+    for name in state + [scope.spelling(node.args[0].text) for node in lists["variables"]]:
+        symbols[name] = replace(symbols[name], depends=("t",), range=symbols[name].range or (-sp.oo, sp.oo))
+    rates = (part for nodes in lists.values() for node in nodes for part in node.walk() if variable_of(part))
+    moving = {"t"} | {part.args[0].bare().text for part in rates}
+    for node in lists["relations"]:
+        name, *inputs = map(scope.spelling, node.names())
+        if any(item in moving or symbols[item].depends for item in inputs):
+            symbols[name] = replace(symbols[name], depends=("t",))
+    return Scope(symbols)
