@@ -1,0 +1,24 @@
+"""Evaluate an entry by id, whether it is a formula or a table."""
+
+from collections.abc import Mapping
+
+from deriv.calc.answer import Answer
+from deriv.calc.evaluate import evaluate
+from deriv.catalogue.catalogue import Catalogue
+
+
+def evaluate_entry(
+    catalogue: Catalogue,
+    entry_id: str,
+    values: Mapping[str, object],
+    target: str | None = None,
+    unit: str | None = None,
+) -> Answer:
+    if catalogue.get(entry_id).type == "table":
+        from deriv.calc.lookup import look_up
+        from deriv.catalogue.table import Table
+
+        table = catalogue.get(entry_id)
+        assert isinstance(table, Table)
+        return look_up(table, values, target, unit)
+    return evaluate(catalogue.formula(entry_id), values, target, unit)

@@ -1,0 +1,186 @@
+"""The real roots of one equation in one unknown."""
+
+from collections.abc import Callable, Iterator
+from itertools import islice, pairwise
+
+import sympy as sp
+
+from deriv.algebra.domain import Range
+from deriv.algebra.reals import Real, Values, mp, real, real_or_none
+
+MAX_ROOTS = 6
+Curve = Callable[[Real], Real | None]
+Sample = tuple[Real, Real | None]
+
+
+class Undetermined(Exception):
+    """The equations hold for a whole stretch of values."""
+
+
+def linear_parts(expr: sp.Expr, x: sp.Symbol) -> tuple[sp.Expr, sp.Expr] | None:
+    """(a, b) if `expr` is a*x + b as it stands."""
+    if x not in expr.free_symbols:
+        return sp.S.Zero, expr
+    if expr == x:
+        return sp.S.One, sp.S.Zero
+    if not (expr.is_Add or expr.is_Mul):
+        return None
+    parts = [found for arg in expr.args if (found := linear_parts(arg, x))]
+    varying = [part for part in parts if part[0] != 0]
+    if len(parts) < len(expr.args) or (expr.is_Mul and len(varying) != 1):
+        return None
+    if expr.is_Add:
+        return sp.Add(*(a for a, _ in parts)), sp.Add(*(b for _, b in parts))
+    factor = sp.Mul(*(b for a, b in parts if a == 0))
+    return factor * varying[0][0], factor * varying[0][1]
+
+
+def linear_root(parts: tuple[sp.Expr, sp.Expr], values: Values) -> list[Real]:
+    slope, rest = (real(part, values) for part in parts)
+    if not slope and not rest:
+        raise Undetermined
+    return [-rest / slope] if slope else []
+
+
+def ends_of(span: Range) -> tuple[Real, Real]:
+    return -mp.inf if span.low.is_infinite else real(span.low), mp.inf if span.high.is_infinite else real(span.high)
+
+
+def contains(span: Range, x: Real) -> bool:
+    low, high = ends_of(span)
+    for end, is_open in ((low, span.open_low), (high, span.open_high)):
+        if mp.isfinite(end) and abs(x - end) <= 1e-15 * abs(end):
+            return not is_open
+    return low < x < high
+
+
+def search(gap: sp.Expr, x: sp.Symbol, values: Values, span: Range, inside: bool) -> list[Real]:
+    """Roots of `gap` inside `span`, or else outside it, nearest to zero or to the span first."""
+
+    def curve(at: Real) -> Real | None:
+        return real_or_none(gap, {**values, x: at})
+
+    low, high = ends_of(span)
+    density = 1 if gap.has(sp.Integral) else 8
+    if inside:
+        start = min(max(mp.zero, low), high)
+        stretches = [(start, high), (start, low)]
+    else:
+        stretches = [(high, mp.inf), (low, -mp.inf)]
+    found: list[Real] = []
+    for start, end in stretches:
+        if start != end:
+            roots = _roots_along(curve, _grid(start, end, density))
+            found += islice((root for root in roots if contains(span, root) == inside), MAX_ROOTS)
+    if low == high and inside and curve(low) == 0:
+        found.append(low)
+    return distinct(found)
+
+
+def distinct(roots: list[Real]) -> list[Real]:
+    kept: list[Real] = []
+    for root in roots:
+        if not any(abs(root - other) <= 1e-14 * abs(root) for other in kept):
+            kept.append(root)
+    return kept
+
+
+def _grid(start: Real, end: Real, density: int) -> list[Real]:
+    """Even steps, and geometric ones for ranges that span decades. The same on every run."""
+    direction, length = mp.sign(end - start), abs(end - start)
+    reach = length if mp.isfinite(length) else max(2 * abs(start), 7)
+    steps = {reach * k / (16 * density) for k in range(16 * density + 1)}
+    steps |= {mp.mpf(10 ** (k / density)) for k in range(-3 * density, 6 * density)}
+    steps |= {mp.mpf(10) ** k for k in (*range(-15, 16), -30, -24, -18, 18, 24, 30)}
+    points = {start + direction * step for step in steps if step < length}
+    if start * direction < 0 < end * direction:
+        points |= {direction * mp.mpf(10) ** k * side for k in range(-9, 7) for side in (-1, 0, 1)}
+    points = {point for point in points if min(start, end) <= point <= max(start, end)}
+    return sorted(points | {end} if mp.isfinite(end) else points, reverse=direction < 0)
+
+
+def _samples(curve: Curve, grid: list[Real]) -> Iterator[Sample]:
+    """The curve on the grid, and at the edges of its domain."""
+    previous: Sample | None = None
+    for x in grid:
+        y = curve(x)
+        if previous and (y is None) != (previous[1] is None):
+            yield _edge(curve, previous, x) if y is None else _edge(curve, (x, y), previous[0])
+        previous = (x, y)
+        yield previous
+
+
+def _edge(curve: Curve, defined: Sample, beyond: Real) -> Sample:
+    for _ in range(150 if beyond else 30):
+        middle = (defined[0] + beyond) / 2
+        if (y := curve(middle)) is None:
+            beyond = middle
+        else:
+            defined = (middle, y)
+    return defined
+
+
+def _roots_along(curve: Curve, grid: list[Real]) -> Iterator[Real]:
+    before: Sample = (mp.zero, None)
+    for (a, ya), (b, yb) in pairwise(_samples(curve, grid)):
+        if ya == 0 == yb and abs(a - b) > 1e-6 * max(abs(a), abs(b), 1) and abs(b) < 1e9 and curve((a + b) / 2) == 0:
+            raise Undetermined
+        yield from (x for x, y in ((a, ya), (b, yb)) if y == 0 and _is_isolated(curve, x))
+        if ya and yb and ya * yb < 0:
+            yield from _crossing(curve, (a, ya), (b, yb))
+        elif ya and yb and before[1] and before[1] * ya > 0 and abs(ya) * (1 + 1e-9) < max(abs(before[1]), abs(yb)):
+            yield from _dip(curve, before, (b, yb)) if abs(before[1]) > abs(ya) <= abs(yb) else ()
+        before = (a, ya)
+
+
+def _is_isolated(curve: Curve, x: Real) -> bool:
+    """Far along an asymptote the gap is zero only because the digits run out."""
+    return not x or all(curve(x * factor) != 0 for factor in (0.999, 1.001))
+
+
+def _crossing(curve: Curve, first: tuple[Real, Real], second: tuple[Real, Real]) -> Iterator[Real]:
+    """The root at a change of sign, unless it is a pole or a jump. Secant steps alternate with halving."""
+    (a, ya), (b, yb) = first, second
+    size, older, newer = min(abs(ya), abs(yb)), first, second
+    for step in range(240):
+        x = (a + b) / 2
+        if step % 3 != 2 and newer[1] != older[1]:
+            secant = newer[0] - newer[1] * (newer[0] - older[0]) / (newer[1] - older[1])
+            x = secant if min(a, b) < secant < max(a, b) else x
+        y = curve(x)
+        if y is None:
+            return
+        if y == 0:
+            yield x
+            return
+        older, newer = newer, (x, y)
+        a, ya, b, yb = (x, y, b, yb) if y * ya > 0 else (a, ya, x, y)
+        if abs(b - a) <= 1e-40 * abs(x):
+            break
+    if max(abs(ya), abs(yb)) <= 1e-12 * size or abs(newer[1]) <= 1e-25 * size:
+        yield newer[0]
+
+
+def _dip(curve: Curve, first: Sample, last: Sample) -> Iterator[Real]:
+    """Where the curve turns back short of zero between samples, it may yet touch zero or cross it twice."""
+    (a, ya), (b, yb) = first, last
+    assert ya is not None and yb is not None
+    low, high = a, b
+    for step in range(140):
+        p, q = low + (high - low) / 3, high - (high - low) / 3
+        yp, yq = curve(p), curve(q)
+        if yp is None or yq is None:
+            return
+        x, y = (p, yp) if yp / ya < yq / ya else (q, yq)
+        if y == 0:
+            yield from [x] if _is_isolated(curve, x) else []
+            return
+        if y * ya < 0:
+            yield from _crossing(curve, (a, ya), (x, y))
+            yield from _crossing(curve, (x, y), (b, yb))
+            return
+        if step > 20 and abs(y) > abs(ya) * 1000 * abs((high - low) / (b - a)):
+            return
+        low, high = (low, q) if x == p else (p, high)
+    if abs(y) <= 1e-20 * abs(ya):
+        yield x

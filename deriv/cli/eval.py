@@ -1,0 +1,38 @@
+"""`deriv eval`: a number from a formula or a table."""
+
+import json
+import sys
+from typing import Annotated
+
+import typer
+
+from deriv.cli.options import Json, With
+
+
+def command(
+    entry_id: Annotated[str, typer.Argument(metavar="ID", help="A formula or a table, such as belt.speed.")],
+    values: Annotated[
+        list[str] | None, typer.Argument(metavar="NAME=VALUE...", help='Such as d1=140 "n1=1450 rpm".')
+    ] = None,
+    target: Annotated[str | None, typer.Option("--for", metavar="NAME", help="The symbol to solve for.")] = None,
+    unit: Annotated[str | None, typer.Option("--unit", metavar="UNIT", help="The unit of the answer.")] = None,
+    files: With = None,
+    as_json: Json = False,
+) -> None:
+    """Evaluate a formula for the symbol that is missing, test a criterion, or look up a table."""
+    from deriv.calc.entry import evaluate_entry
+    from deriv.calc.inputs import split_assignments
+    from deriv.catalogue.catalogue import Catalogue
+
+    answer = evaluate_entry(Catalogue(files or ()), entry_id, split_assignments(values or ()), target, unit)
+    if as_json:
+        print(json.dumps({"id": entry_id} | answer.to_json(), indent=2))
+    else:
+        for value in (answer, *answer.others):
+            print(f"{value}  ({value.about})" if value.about else value)
+        for note in answer.notes:
+            print(note if answer.holds is not None else f"note: {note}")
+    for warning in answer.warnings:
+        print(f"warning: {warning}", file=sys.stderr)
+    if answer.holds is False:
+        raise typer.Exit(1)
