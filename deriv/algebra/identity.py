@@ -8,7 +8,7 @@ from deriv.algebra.domain import Domain, Point
 from deriv.algebra.proving.search import Search
 from deriv.algebra.proving.undefined import describe
 from deriv.algebra.proving.witness import Evidence
-from deriv.algebra.sampling import samples
+from deriv.algebra.sampling import contains, samples
 
 SPOT_CHECKS = 8
 MAX_STEPS = 12
@@ -29,11 +29,10 @@ class Proof:
 
 def prove(a: sp.Expr, b: sp.Expr, domain: Domain) -> Proof:
     domain = _with_symbols(domain, a, b)
-    evidence = Evidence(a, b, domain)
-    verdict, steps = _decide(evidence)
+    verdict, steps, witness = _decide_with_fixed_symbols(a, b, domain)
     sides = (("The left side", a), ("The right side", b))
     undefined = tuple(f"{name} {fault}." for name, side in sides for fault in describe(side, domain))
-    return Proof(verdict, steps, evidence.witness, undefined)
+    return Proof(verdict, steps, witness, undefined)
 
 
 def is_zero(expr: sp.Expr, domain: Domain) -> bool:
@@ -58,21 +57,40 @@ def _with_symbols(domain: Domain, *exprs: sp.Basic) -> Domain:
     return Domain({**domain.ranges, **added}, domain.conditions)
 
 
+def _decide_with_fixed_symbols(a: sp.Expr, b: sp.Expr, domain: Domain) -> tuple[str, tuple[str, ...], Point | None]:
+    """A range of one irrational point has no rational sample, so that value is put in first."""
+    fixed = {s: r.low for s, r in domain.ranges.items() if r.low == r.high and contains(Domain({s: r}), {s: r.low})}
+    fixed = {symbol: value for symbol, value in fixed.items() if not value.is_Rational}
+    a, b, *conditions = (_put(expr, fixed) for expr in (a, b, *domain.conditions))
+    evidence = Evidence(a, b, Domain({s: r for s, r in domain.ranges.items() if s not in fixed}, tuple(conditions)))
+    verdict, steps = _decide(evidence)
+    return verdict, steps, None if evidence.witness is None else evidence.witness | fixed
+
+
+def _put(expr: sp.Expr, values: Point) -> sp.Expr:
+    """Substitute without evaluating, which could hide that the result is undefined."""
+    if not expr.free_symbols & values.keys():
+        return expr
+    if expr.is_Symbol:
+        return values[expr]
+    args = [_put(arg, values) for arg in expr.args]
+    return expr.func(*args, evaluate=False) if isinstance(expr, sp.Expr | sp.Rel) else expr.func(*args)
+
+
 def _decide(evidence: Evidence) -> tuple[str, tuple[str, ...]]:
     refuted = "refuted", ("The sides differ at the witness, in certified arithmetic.",)
     if evidence.try_points(samples(evidence.domain, SPOT_CHECKS, 1)) or evidence.try_corners(2):
         return refuted
-    search = Search(evidence.a, evidence.b)
+    search = Search(evidence.a, evidence.b, evidence.try_special)
     proved = search.run(evidence.domain)
-    if not (proved and evidence.agreed) and evidence.hunt(search.stuck_on):
+    if evidence.witness is not None or (not (proved and evidence.agreed) and evidence.hunt(search.stuck_on)):
         return refuted
     if not evidence.agreed:
         return "undecided", ("No point was found where both sides can be evaluated.",)
-    points = f"{evidence.agreed} points" if evidence.a.free_symbols | evidence.b.free_symbols else "their one value"
-    agreement = f"The sides agree to 35 digits at {points}."
+    agreement = "The sides agree to 35 digits" + (f" at {evidence.agreed} points." if evidence.agreed > 1 else ".")
     if not proved:
         return "tested", ("No symbolic proof was found.", agreement)
-    steps = list(search.steps)
+    steps = list(search.log.steps)
     if len(steps) > MAX_STEPS:
         steps[MAX_STEPS:] = [f"Took {len(steps) - MAX_STEPS} more steps of these kinds."]
     return "proved", (*steps, "The difference of the sides reduces to zero.", agreement)

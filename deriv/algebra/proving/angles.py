@@ -16,11 +16,12 @@ MAX_MULTIPLE = 48
 MAX_FIELD_DEGREE = 48
 
 
-def turn(form: Form, angle: Quotient) -> Turn:
+def turn(form: Form, *summands: Quotient) -> Turn:
     form.case.note("Expanded sines and cosines over common angles, with sin**2 + cos**2 = 1.")
     result = form.ring.number(1), form.ring.number(0)
-    for multiple, term in angle.terms():
-        result = _add(result, _term_turn(form, multiple, term))
+    for angle in summands:
+        for multiple, term in angle.terms():
+            result = _add(result, _term_turn(form, multiple, term))
     for value in result:
         if len(value.top) > 1 and len(value.top) <= 8 and value.bottom.is_one():
             _remember_square(form, value)
@@ -122,8 +123,7 @@ def _octant_turn(form: Form, multiple: sp.Rational) -> Turn:
     if multiple.q == 12:
         two, six = sqrt(form, number(2)), sqrt(form, number(6))
         return (six + two) / 4, (six - two) / 4
-    form.has_odd_angles = True
-    if form.case.exact_angles:
+    if form.tries("algebraic angles"):
         parts = form.unit("circle", sp.pi, sp.Rational(1, sp.ilcm(2 * multiple.q, 4))).q
         if parts <= 1000 and sp.totient(parts) <= 2 * MAX_FIELD_DEGREE:
             steps = int(multiple * parts / 2)

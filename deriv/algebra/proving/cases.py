@@ -8,8 +8,8 @@ import sympy as sp
 
 from deriv.algebra.domain import Domain, Point, Range
 from deriv.algebra.intervals import sign_at
+from deriv.algebra.proving.points import few_points
 from deriv.algebra.proving.ring import Nowhere
-from deriv.algebra.sampling import samples
 from deriv.algebra.signs import signs_of
 
 Signs = frozenset[int]  # the signs that a value may still have
@@ -18,6 +18,8 @@ POSITIVE, NONNEGATIVE, ZERO = frozenset({1}), frozenset({0, 1}), frozenset({0})
 NEGATIVE, NONPOSITIVE = frozenset({-1}), frozenset({-1, 0})
 RELATIONS = {POSITIVE: ">", NONNEGATIVE: ">=", ZERO: "==", NONPOSITIVE: "<=", NEGATIVE: "<", NONZERO: "!="}
 MAX_ENUMERATED = 100
+QUICK_BUDGET, FULL_BUDGET = 10, 600  # in boxes
+CORNERS = (sp.Abs, sp.Max, sp.Min, sp.sign, sp.floor, sp.Piecewise)
 
 
 def product(left: Signs, right: Signs) -> Signs:
@@ -34,31 +36,47 @@ def brief(expr: sp.Basic) -> str:
 
 
 @dataclass
+class Log:
+    """Shared by all cases of a proof."""
+
+    steps: dict[str, None] = field(default_factory=dict)  # an ordered set
+    searches_left: int = 30  # for signs, counting only those that fail
+
+
+@dataclass
 class Case:
     """Everything here holds at the points of `domain` where the claim is defined."""
 
     domain: Domain
-    steps: dict[str, None]  # an ordered set, shared by all cases of a proof
+    log: Log
     known: dict[sp.Expr, Signs] = field(default_factory=dict)
     zeros: list[sp.Expr] = field(default_factory=list)
     units: dict[tuple[str, sp.Expr], sp.Rational] = field(default_factory=dict)
-    exact_angles: bool = False
-    _asked: set[sp.Expr] = field(default_factory=set)
+    efforts: set[str] = field(default_factory=set)  # costlier or less canonical rules that are switched on
+    _asked: set[tuple[sp.Expr, int]] = field(default_factory=set)
 
     @cached_property
     def points(self) -> list[Point]:
-        return list(samples(self.domain, 24, 7))
+        return few_points(self.domain)
 
     def note(self, step: str) -> None:
-        self.steps[step] = None
+        self.log.steps[step] = None
 
-    def sign(self, expr: sp.Expr, strictly: bool = False) -> Signs:
-        if not settled(self.known.get(expr, ANY), strictly) and expr not in self._asked:
-            self._asked.add(expr)
-            found = signs_of(expr, self.domain)
-            if self.learn(expr, found) and not expr.is_Atom and not expr.is_number:
-                self.note(f"Certified that {brief(expr)} {RELATIONS[found]} 0.")
+    def sign(self, expr: sp.Expr, strictly: bool = False, quickly: bool = False) -> Signs:
+        # A corner is resolved far sooner by splitting the case than by searching across it.
+        quickly = quickly or expr.has(*CORNERS) or self.log.searches_left <= 0
+        for budget in (QUICK_BUDGET,) if quickly else (QUICK_BUDGET, FULL_BUDGET):
+            if not settled(self.known.get(expr, ANY), strictly) and (expr, budget) not in self._asked:
+                self._asked.add((expr, budget))
+                found = signs_of(expr, self.domain, budget)
+                self.certify(expr, found)
+                if budget == FULL_BUDGET and not settled(found):
+                    self.log.searches_left -= 1
         return self.known.get(expr, ANY)
+
+    def certify(self, expr: sp.Expr, signs: Signs) -> None:
+        if self.learn(expr, signs) and not expr.is_Atom and not expr.is_number:
+            self.note(f"Certified that {brief(expr)} {RELATIONS[self.known[expr]]} 0.")
 
     def learn(self, expr: sp.Expr, signs: Signs) -> bool:
         """Whether this is news."""
@@ -74,7 +92,7 @@ class Case:
         self.note(f"Split into cases by the sign of {brief(expr)}.")
         for part in (NONNEGATIVE, NONPOSITIVE) if signs == ANY else [frozenset({sign}) for sign in sorted(signs)]:
             zeros = [*self.zeros, expr] if part == ZERO else list(self.zeros)
-            yield Case(_restrict(self.domain, expr, part), self.steps, {**self.known, expr: part}, zeros)
+            yield Case(_restrict(self.domain, expr, part), self.log, {**self.known, expr: part}, zeros)
 
     def whole_numbers(self, symbol: sp.Symbol) -> list["Case"]:
         """One case for each value of an integer symbol; none if it has too many, or only one."""
@@ -87,7 +105,7 @@ class Case:
             return []
         ranges = [Range(sp.Integer(n), sp.Integer(n), integer=True) for n in range(low, high + 1)]
         return [
-            Case(_with_range(self.domain, symbol, one), self.steps, dict(self.known), [*self.zeros]) for one in ranges
+            Case(_with_range(self.domain, symbol, one), self.log, dict(self.known), [*self.zeros]) for one in ranges
         ]
 
 

@@ -20,7 +20,7 @@ class Form:
         self.angles: list[Quotient] = []
         self.wishes: list[sp.Expr] = []  # whose signs would help, if the case were split by them
         self.stale = False  # something was learnt too late for this conversion, so another would do better
-        self.has_odd_angles = False
+        self.untried: dict[str, None] = {}  # efforts that would have applied
         self._atoms: dict[Any, Atom] = {}
 
     def atom(self, kind: str, expr: sp.Expr, argument: Any = None, degree: int = 0) -> Atom:
@@ -60,6 +60,12 @@ class Form:
             and all(coefficient.q == 1 for coefficient in value.top.coeffs())
             and all(atom.kind in ("integer", "floor", "parity") for atom in self.ring.atoms_in(value.top))
         )
+
+    def tries(self, effort: str) -> bool:
+        """Whether a rule of last resort is switched on. If not, it is offered for the next conversion."""
+        if effort not in self.case.efforts:
+            self.untried[effort] = None
+        return effort in self.case.efforts
 
     def wish(self, poly: Poly) -> None:
         if len(poly) <= MAX_SIGN_TERMS and (expr := self.ring.expr(poly)).free_symbols:
@@ -101,15 +107,33 @@ class Form:
         if len(poly) > MAX_SIGN_TERMS:
             return ANY
         expr = self.ring.expr(poly)
-        if len(poly) > 1 and not settled(self.case.known.get(expr, ANY), strictly):
-            # Intervals do better on an expression as it was written than multiplied out.
-            for written, value in self.converted.items():
-                if len(value.top) == len(poly) and value.bottom.is_one():
-                    ratio = value.top.leading_coefficient() / poly.leading_coefficient()
-                    if value.top == poly * ratio:
-                        self.case.learn(expr, product(self.case.sign(written, strictly), _sign_of(rational(ratio))))
-                        break
+        if len(poly) > 1 and not settled(self.case.sign(expr, strictly, quickly=True), strictly):
+            self.case.learn(expr, self._sign_as_written(poly, strictly))
+            if not settled(self.case.known[expr], strictly):
+                self.case.certify(expr, self._sign_of_larger_part(poly))
         return self.case.sign(expr, strictly)
+
+    def _sign_as_written(self, poly: Poly, strictly: bool) -> Signs:
+        """Intervals do better on an expression as it was written than multiplied out."""
+        for written, value in self.converted.items():
+            if len(value.top) == len(poly) and value.bottom.is_one():
+                ratio = value.top.leading_coefficient() / poly.leading_coefficient()
+                if value.top == poly * ratio:
+                    return product(self.case.sign(written, strictly), _sign_of(rational(ratio)))
+        return ANY
+
+    def _sign_of_larger_part(self, poly: Poly) -> Signs:
+        """a + b*sqrt(c) has the sign of the part with the larger square."""
+        ring = self.ring
+        root = ring.atoms_in(poly)[-1]
+        if root.kind != "root" or root.degree != 2 or poly.degrees()[root.index] != 1 or len(poly) > 30:
+            return ANY
+        plain = poly % root.poly
+        lead = self.sign([(ring.whole(plain**2 - (poly - plain) ** 2), 1)], strictly=True, wishing=False)
+        if not settled(lead) or lead == {0}:
+            return ANY
+        signs = self.sign([(ring.whole(plain if 1 in lead else poly - plain), 1)], strictly=True, wishing=False)
+        return signs | {0} if 0 in lead else signs & NONZERO
 
     def sign(self, parts: Parts, strictly: bool = False, written: sp.Expr | None = None, wishing: bool = True) -> Signs:
         """The signs that a product may have. If they are not settled, wish for those of its factors."""

@@ -74,15 +74,26 @@ def _parts(form: Form, expr: sp.Expr, power: int = 1) -> Parts:
     return [(convert(form, expr), power)]
 
 
+def _summands(form: Form, expr: sp.Expr) -> list[Quotient]:
+    """A sum over one denominator is canonical, but hides terms whose denominators differ."""
+    terms = [convert(form, term) for term in sp.Add.make_args(expr)]
+    bottoms = [term.bottom for term in terms if not term.bottom.is_one()]
+    hidden = any(len(bottom) > 1 for bottom in bottoms) and any(bottom != bottoms[0] for bottom in bottoms)
+    return terms if hidden and form.tries("terms as written") else [convert(form, expr)]
+
+
 def _power(form: Form, base: sp.Expr, written: sp.Expr) -> Quotient:
     exponent = convert(form, written)
     number = exponent.as_number()
+    if number is not None and number.q == 1:
+        return powers.whole_power(form, convert(form, base), number.p)
     if number is not None:
-        return convert(form, base) ** number.p if number.q == 1 else powers.root(form, _parts(form, base), number)
+        return powers.root(form, _parts(form, base), number)
     parts = _parts(form, base)
     signs = form.sign(parts, strictly=True, written=base)
     if signs == POSITIVE:
-        return powers.exp(form, exponent * powers.log(form, parts))
+        logarithm = powers.log(form, parts)
+        return powers.exp(form, *(summand * logarithm for summand in _summands(form, written)))
     if signs == NEGATIVE:
         # Defined only where the exponent is whole, and there cos(pi*exponent) is its sign.
         size = powers.exp(form, exponent * powers.log(form, [*parts, (form.ring.number(-1), 1)]))
@@ -115,11 +126,13 @@ def _function(form: Form, expr: sp.Expr) -> Quotient:
     if function is sp.sign:
         return branches.signum(form, _parts(form, first), values[0], first)
     if function in CIRCULAR:
-        cos, sin = angles.turn(form, values[0])
+        cos, sin = angles.turn(form, *_summands(form, first))
         form.angles.append(values[0])
         form.converted.setdefault(sp.cos(first, evaluate=False), cos)
         form.converted.setdefault(sp.sin(first, evaluate=False), sin)
         return RATIOS[function.__name__](cos, sin)
+    if function is sp.exp:
+        return powers.exp(form, *_summands(form, first))
     if function in (sp.Max, sp.Min):
         return branches.extreme(form, values, 1 if function is sp.Max else -1)
     if len(values) == 1:
@@ -134,8 +147,6 @@ def _function(form: Form, expr: sp.Expr) -> Quotient:
 
 
 def _unary(form: Form, function: type, value: Quotient) -> Quotient:
-    if function is sp.exp:
-        return powers.exp(form, value)
     if function in HYPERBOLIC:
         up = powers.exp(form, value)
         return RATIOS[function.__name__.removesuffix("h")]((up + up**-1) / 2, (up - up**-1) / 2)

@@ -14,7 +14,7 @@ from deriv.algebra.sampling import contains, samples
 BITS = 320
 GRID = 24
 MAX_ROOTS = 6
-MAX_EVALUATIONS = 8000
+MAX_EVALUATIONS = 5000
 OFFSETS = [Fraction(1, 10**digits) for digits in (3, 6, 9, 14, 22, 40)]
 FAR = Fraction(10**12)
 
@@ -51,6 +51,11 @@ def corners(domain: Domain, symbols: list[sp.Symbol], base: Point, limit: int = 
     sides = [(0,) * len(spans), (1,) * len(spans), *islice(product((0, 1), repeat=len(spans)), 1, limit)]
     for side in dict.fromkeys(sides):
         yield base | {symbol: span[end] for symbol, span, end in zip(symbols, spans, side, strict=True)}
+
+
+def few_points(domain: Domain) -> list[Point]:
+    """Sampling an empty or thin domain is slow, so one point is sought before more are."""
+    return list(samples(domain, 10, 7)) if any(True for _ in samples(domain, 1, 7)) else []
 
 
 def by_name(expr: sp.Basic) -> list[sp.Symbol]:

@@ -1,10 +1,14 @@
 """Roots, exponentials and logarithms, split over factors whose signs are certified."""
 
+from math import comb
+
 import sympy as sp
 
 from deriv.algebra.proving.cases import NONNEGATIVE, NONZERO, POSITIVE
 from deriv.algebra.proving.form import Factors, Form, Parts
 from deriv.algebra.proving.ring import Nowhere, Poly, Quotient
+
+MAX_EXPANDED = 2000  # terms
 
 
 def root(form: Form, base: Parts, exponent: sp.Rational) -> Quotient:
@@ -36,10 +40,10 @@ def log(form: Form, argument: Parts) -> Quotient:
     return result
 
 
-def exp(form: Form, argument: Quotient) -> Quotient:
+def exp(form: Form, *summands: Quotient) -> Quotient:
     form.case.note("Wrote exponentials as products of common ones.")
     result = form.ring.number(1)
-    for multiple, term in argument.terms():
+    for multiple, term in [term for summand in summands for term in summand.terms()]:
         atom = term.as_atom()
         if atom is not None and atom.kind == "log":
             result *= _factor_power(form, atom.argument, multiple)
@@ -49,6 +53,23 @@ def exp(form: Form, argument: Quotient) -> Quotient:
             atom = form.atom("exp", sp.exp(unit * key, evaluate=False), term * unit)
             result *= form.value(atom) ** int(multiple / unit)
     return result
+
+
+def whole_power(form: Form, base: Quotient, exponent: int) -> Quotient:
+    """A power too large to multiply out is an atom, which the higher powers of the same base share."""
+    size, terms = abs(exponent), max(len(base.top), len(base.bottom))
+    if terms == 1 or comb(size + terms - 1, terms - 1) <= MAX_EXPANDED or size < 4:
+        return base**exponent
+    if form.tries("large powers"):
+        return base**exponent
+    key = ("power", base.expr())
+    least = form.case.units.setdefault(key, sp.Integer(size))
+    if size < least:
+        least = form.case.units[key] = sp.Integer(size)
+        form.stale = True
+    shared = form.applied(sp.Pow, base, form.ring.number(least))
+    value = shared ** (size // int(least)) * base ** (size % int(least))
+    return value if exponent > 0 else value**-1
 
 
 def _primes(form: Form, number: sp.Rational) -> Factors:

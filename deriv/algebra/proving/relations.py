@@ -7,7 +7,7 @@ from flint import fmpz_mat
 
 from deriv.algebra.intervals import value_at
 from deriv.algebra.proving import angles, powers
-from deriv.algebra.proving.cases import POSITIVE, brief
+from deriv.algebra.proving.cases import NONZERO, POSITIVE, brief
 from deriv.algebra.proving.form import Form
 from deriv.algebra.proving.ring import Quotient
 from deriv.algebra.proving.vanishing import vanishes
@@ -16,6 +16,8 @@ from deriv.algebra.signs import sign_of
 BITS = 160
 MAX_COEFFICIENT = 400
 MAX_TERMS = 16
+HALF, ONE = sp.S.Half, sp.S.One
+BRANCHES = {"asin": (-HALF, HALF), "atan": (-HALF, HALF), "acos": (sp.S.Zero, ONE), "pi": (ONE, ONE)}  # times pi
 
 
 def find_relations(form: Form) -> Iterator[sp.Expr]:
@@ -44,10 +46,30 @@ def _angle_is_zero(form: Form, total: Quotient) -> bool:
         period = 2 * sp.pi
     else:
         period = sp.pi
-    if all(sign_of(period + side * expr, form.case.domain) == "positive" for side in (1, -1)):
+    if _branches_bound(form, total, period / sp.pi) or all(
+        sign_of(period + side * expr, form.case.domain) == "positive" for side in (1, -1)
+    ):
         form.case.note(f"{brief(expr)} is a multiple of {period} and certified smaller than that, so it is zero.")
         return True
     return False
+
+
+def _branches_bound(form: Form, total: Quotient, limit: sp.Rational) -> bool:
+    """Whether the principal branches alone keep |total| below `limit` times pi."""
+    low, high, reached = sp.S.Zero, sp.S.Zero, True
+    for multiple, term in total.terms():
+        atom = term.as_atom()
+        if atom is None or atom.kind not in BRANCHES:
+            return False
+        ends = BRANCHES[atom.kind]
+        if atom.kind != "pi":
+            signs = form.sign([(atom.argument[0], 1)], wishing=False)
+            middle = sum(ends) / 2
+            rising = signs if atom.kind != "acos" else frozenset(-sign for sign in signs)
+            ends = (ends[0] if -1 in rising else middle, ends[1] if 1 in rising else middle)
+            reached &= not (atom.kind == "atan" and signs >= NONZERO)
+        low, high = low + min(multiple * end for end in ends), high + max(multiple * end for end in ends)
+    return bool(max(-low, high) < limit or (max(-low, high) == limit and not reached))
 
 
 def _guesses(form: Form, values: list[Quotient]) -> Iterator[Quotient]:

@@ -1,11 +1,12 @@
 """The symbolic proof that an expression is zero: normal form, then relations, then case splits."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import sympy as sp
 
 from deriv.algebra.domain import Domain
-from deriv.algebra.proving.cases import ANY, Case
+from deriv.algebra.proving.cases import ANY, Case, Log
 from deriv.algebra.proving.form import Form
 from deriv.algebra.proving.normal_form import convert
 from deriv.algebra.proving.relations import find_relations
@@ -25,7 +26,8 @@ class Search:
 
     a: sp.Expr
     b: sp.Expr
-    steps: dict[str, None] = field(default_factory=dict)
+    is_refuted: Callable[[], bool] = lambda: False  # asked before the first split, as splits are slow
+    log: Log = field(default_factory=Log)
     stuck_on: Domain | None = None  # the case that could not be proved: the place to look for a counterexample
     _budget: Budget = field(default_factory=Budget)
     _cases: int = 0
@@ -33,7 +35,7 @@ class Search:
 
     def run(self, domain: Domain) -> bool:
         try:
-            return self._prove(Case(domain, self.steps), 0)
+            return self._prove(Case(domain, self.log), 0)
         except OutOfReach:
             return False
 
@@ -46,9 +48,10 @@ class Search:
         if left is None or (depth > 0 and is_empty(case.domain)):
             return True
         parts = self._split(*left) if self._cases < MAX_CASES and depth < MAX_DEPTH else []
-        if not parts:
+        if not parts or (depth == 0 and self.is_refuted()):
             self.stuck_on = case.domain
-        return bool(parts) and all(self._prove(part, depth + 1) for part in parts)
+            return False
+        return all(self._prove(part, depth + 1) for part in parts)
 
     def _reduce(self, case: Case) -> tuple[Form, Quotient] | None:
         """What is left of a - b once nothing more can be learnt on this case; None if that is zero."""
@@ -95,10 +98,9 @@ class Search:
         except OutOfReach:
             pass
         case.zeros += found
-        if not found and form.has_odd_angles and not case.exact_angles:
-            case.exact_angles = True
-            return True
-        return bool(found) or form.stale
+        if not found and form.untried:
+            case.efforts.add(next(iter(form.untried)))
+        return bool(found or form.untried) or form.stale
 
     def _split(self, form: Form, gap: Quotient) -> list[Case]:
         case = form.case
@@ -109,5 +111,5 @@ class Search:
                 return parts
         wishes = [wish for wish in form.wishes if len(case.known.get(wish, ANY)) > 1]
         # A sign that has nothing to do with what is left would only double the work.
-        wishes.sort(key=lambda wish: not wish.free_symbols <= symbols)
+        wishes.sort(key=lambda wish: (not wish.free_symbols <= symbols, not wish.is_polynomial()))
         return list(case.split(wishes[0])) if wishes else []

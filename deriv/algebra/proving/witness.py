@@ -1,19 +1,21 @@
 """Numeric evidence: points where two expressions certainly differ, and a count of those where they agree."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import combinations, islice
 
 import sympy as sp
 
 from deriv.algebra.domain import Domain, Point
 from deriv.algebra.intervals import sign_at, value_at
-from deriv.algebra.proving.points import Scout, corners
+from deriv.algebra.proving.points import Scout, corners, few_points
 from deriv.algebra.sampling import contains, samples
 
 PRECISIONS = (256, 2048)
 AGREEING_BITS = 120
 MAX_GUARDS = 40
+MAX_SEARCHED_SYMBOLS = 4
+SEARCH_BUDGET = 600
 
 
 @dataclass
@@ -23,10 +25,18 @@ class Evidence:
     domain: Domain
     agreed: int = 0
     witness: Point | None = None
+    _scouted: bool = False
+    _tried: set[frozenset] = field(default_factory=set)
 
     def try_points(self, points: Iterable[Point]) -> bool:
         """Whether one of the points is a witness."""
-        return any(self._differs(point) for point in points)
+        return any(self._is_new(point) and self._differs(point) for point in points)
+
+    def _is_new(self, point: Point) -> bool:
+        key = frozenset(point.items())
+        is_new = key not in self._tried
+        self._tried.add(key)
+        return is_new
 
     def _differs(self, point: Point) -> bool:
         for bits in PRECISIONS:
@@ -37,8 +47,9 @@ class Evidence:
                 return self._accept(point)
             if all(side.rel_accuracy_bits() >= AGREEING_BITS or abs(side) < 2.0**-200 for side in (left, right)):
                 self.agreed += 1
-                break
-        return False
+                return False
+        # Exactly on a jump, balls hold both branches however fine they are.
+        return self._try_tiny([point])
 
     def _accept(self, point: Point) -> bool:
         if contains(self.domain, point):
@@ -50,18 +61,34 @@ class Evidence:
         found = (point for base in samples(self.domain, 1, 3) for point in corners(self.domain, symbols, base, limit))
         return self.try_points(point for point in found if contains(self.domain, point))
 
+    def try_special(self) -> bool:
+        """Corners, and the places where branches change. Tried once, as they are the same every time."""
+        if self._scouted:
+            return False
+        self._scouted = True
+        return self.try_corners(128) or self.try_points(Scout(self.domain).around(guards(self.a, self.b)))
+
     def hunt(self, suspect: Domain | None) -> bool:
         """Look everywhere that a small or narrow difference may hide; `suspect` is where a proof failed."""
         if not (self.a.free_symbols or self.b.free_symbols):
             return self._try_tiny(samples(self.domain, 1, 3))
-        suspects = [] if suspect in (None, self.domain) else list(samples(suspect, 20, 5))
+        suspects = [] if suspect is None or suspect == self.domain else few_points(suspect)
         return (
-            self.try_points(samples(self.domain, 120, 2))
-            or self.try_corners(128)
-            or self.try_points(suspects)
-            or self.try_points(Scout(self.domain).around(guards(self.a, self.b)))
+            self.try_points(suspects)
+            or self.try_special()
+            or self.try_points(samples(self.domain, 100, 2, edges=True))
             or self._try_tiny([*samples(self.domain, 4, 3), *suspects[:2]])
+            or self._try_worst()
         )
+
+    def _try_worst(self) -> bool:
+        """Branch and bound closes in on a spike of any shape."""
+        from deriv.algebra.bounds import worst_error
+
+        if not self.agreed or len(self.a.free_symbols | self.b.free_symbols) > MAX_SEARCHED_SYMBOLS:
+            return False
+        worst = worst_error(self.a, self.b, self.domain, absolute=True, budget=SEARCH_BUDGET).point
+        return worst is not None and self.try_points(base | worst for base in samples(self.domain, 1, 3))
 
     def _try_tiny(self, points: Iterable[Point]) -> bool:
         """Terms common to both sides cancel in a - b, which leaves a difference that no precision would show."""
