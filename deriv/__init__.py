@@ -1,3 +1,29 @@
 """Symbolic derivation and formula verification."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from deriv.errors import DerivError
+
+if TYPE_CHECKING:
+    from deriv.api.book import load
+    from deriv.kernels.kernel import kernel
+
 __version__ = "0.1.0"
+__all__ = ["DerivError", "kernel", "load"]
+
+# Imported at first use, since the command line must start without SymPy.
+_HOMES = {
+    "kernel": "deriv.kernels.kernel",
+    "load": "deriv.api.book",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'deriv' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

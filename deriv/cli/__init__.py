@@ -1,8 +1,13 @@
 """The `deriv` command: one small module a command, with no logic of its own."""
 
+import io
+import os
 import sys
+from collections.abc import Callable
+from functools import wraps
 from importlib import import_module
 
+from deriv import __version__
 from deriv.errors import DerivError
 
 # Each is the function `command` in the module deriv.cli.<name>, which imports what it needs only when it runs.
@@ -13,17 +18,60 @@ COMMANDS = (
     "eval",
     "sheet",
 )
+_INTERRUPTED, _BROKEN_PIPE = 130, 141  # as shells report these signals
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"deriv {__version__}")
+        sys.exit(0)
+
+
+def _run() -> None:
+    import typer
+
+    app = typer.Typer(
+        add_completion=False,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        no_args_is_help=True,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    version = typer.Option(False, "--version", callback=_show_version, is_eager=True, help="Show the version and exit.")
+
+    @app.callback(help="Verify, evaluate and print formulas.")
+    def options(_: bool = version) -> None:
+        pass
+
+    for name in [arg for arg in sys.argv[1:2] if arg in COMMANDS] or COMMANDS:
+        app.command(name)(_pipe_safe(import_module(f"deriv.cli.{name}").command))
+    app(prog_name="deriv")
+
+
+def _pipe_safe(command: Callable[..., None]) -> Callable[..., None]:
+    """Typer would answer a closed pipe with exit 1, which here means that a formula is wrong."""
+
+    @wraps(command)
+    def run(**arguments: object) -> None:
+        try:
+            try:
+                command(**arguments)
+            finally:
+                sys.stdout.flush()
+        except BrokenPipeError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Python flushes again as it exits
+            sys.exit(_BROKEN_PIPE)
+
+    return run
 
 
 def main() -> None:
-    import typer
-
-    app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False, no_args_is_help=True)
-    app.callback(help="Verify, evaluate and print formulas.")(lambda: None)
-    for name in [arg for arg in sys.argv[1:2] if arg in COMMANDS] or COMMANDS:
-        app.command(name)(import_module(f"deriv.cli.{name}").command)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # not every terminal can show α
     try:
-        app(prog_name="deriv")
+        _run()
     except DerivError as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(2)
+    except KeyboardInterrupt:
+        sys.exit(_INTERRUPTED)

@@ -1,0 +1,122 @@
+"""Entries as Python users see them. Each hands its work to the part of the engine that does it."""
+
+import keyword
+import warnings
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from deriv.calc.answer import Answer
+from deriv.catalogue.catalogue import Catalogue
+from deriv.catalogue.symbols import Symbol
+from deriv.notation.symbolic import Meaning, to_sympy
+from deriv.verify.result import Result
+
+
+class Entry:
+    def __init__(self, catalogue: Catalogue, entry_id: str) -> None:
+        self._catalogue = catalogue
+        self._entry: Any = catalogue.get(entry_id)
+        self.id: str = entry_id
+        self.type: str = self._entry.type
+        self.title: str = self._entry.title
+        self.source: str = self._entry.source
+        self.note: str = self._entry.note
+        self.reading: str = self._entry.reading
+
+    @property
+    def symbols(self) -> Mapping[str, Symbol]:
+        """Each symbol by name, with its `about`, `unit` and `range`."""
+        return dict(getattr(self._entry, "symbols", {}))
+
+    def verify(self, *, cache: bool = True) -> Result:
+        """Run its checks and those of all that it rests on."""
+        from deriv.verify.runner import verify
+
+        return verify(self._catalogue, [self.id], cache=cache)[0]
+
+    def __repr__(self) -> str:
+        return f"<{self.type} {self.id}: {self._summary()}{' (restored)' if self.reading == 'restored' else ''}>"
+
+    def _summary(self) -> str:
+        return self.title
+
+
+class Formula(Entry):
+    @property
+    def kind(self) -> str:
+        return self._entry.kind
+
+    @property
+    def units(self) -> str:
+        """`any` if the equation relates quantities, `stated` if it relates the numbers in the symbols' units."""
+        return self._entry.units
+
+    @property
+    def equation(self) -> sp.Basic | tuple[sp.Basic, ...]:
+        """As written, over plain SymPy symbols; a tuple for a system."""
+        meanings = {name: Meaning(arguments=item.depends) for name, item in self.symbols.items()}
+        relations = tuple(plain(to_sympy(node, meanings)) for node in self._entry.written)
+        return relations[0] if len(relations) == 1 else relations
+
+    def __call__(self, target: str | None = None, unit: str | None = None, /, **values: object) -> Any:
+        """The symbol that is left out, or `target`, as a Pint quantity; with none left out, whether it holds."""
+        from deriv.calc.evaluate import evaluate
+
+        answer = evaluate(self._entry, _named(values), target, unit)
+        _warn(answer)
+        complete = target is None and len(values) == len(self.symbols)
+        tested = complete or (target is None and self.kind == "criterion")
+        return answer.holds if tested and answer.holds is not None else answer.quantity()
+
+    def solve(self, name: str | sp.Symbol) -> Any:
+        """A closed form for one symbol, in SymPy."""
+        from deriv.calc.solve import closed_form
+
+        return plain(closed_form(self._entry, str(name)))
+
+    def kernel(self, target: str | None = None) -> Callable[..., Any]:
+        """A function of plain numbers or arrays in the symbols' units."""
+        from deriv.kernels.formula_kernel import formula_kernel
+
+        return formula_kernel(self._entry, target)
+
+    def latex(self) -> str:
+        from deriv.sheets.equations import formula_latex
+
+        return formula_latex(self._entry)
+
+    def _repr_latex_(self) -> str:
+        mark = r"\qquad\text{(restored reading)}" if self.reading == "restored" else ""
+        return rf"$\displaystyle {self.latex()}{mark}$"
+
+    def _summary(self) -> str:
+        return "; ".join(map(str, self._entry.written)) or self.title
+
+
+FACADES: dict[str, type[Entry]] = {
+    "formula": Formula,
+    "model": Formula,
+}
+
+
+def plain(expression: Any) -> Any:
+    """Over symbols with no assumptions, so that `subs` works with a name or with the user's own Symbol."""
+    if isinstance(expression, list | tuple):
+        return tuple(map(plain, expression))
+    if isinstance(expression, sp.Rel):
+        return expression.func(*map(plain, expression.args), evaluate=False)
+    renamed = expression.xreplace({item: sp.Symbol(item.name) for item in expression.atoms(sp.Symbol)})
+    return renamed.replace(lambda part: isinstance(part, AppliedUndef), lambda f: sp.Function(f.name)(*f.args))
+
+
+def _named(values: dict[str, object]) -> dict[str, Any]:
+    """`lambda_` stands for `lambda`, which Python keeps for itself."""
+    return {name[:-1] if name[-1:] == "_" and keyword.iskeyword(name[:-1]) else name: v for name, v in values.items()}
+
+
+def _warn(answer: Answer) -> None:
+    for text in answer.warnings:
+        warnings.warn(text, stacklevel=3)

@@ -1,0 +1,28 @@
+from typing import Annotated
+
+import typer
+
+from deriv.cli.options import Budget, Json, NoCache, With
+from deriv.cli.output import print_json, progress_line
+from deriv.verify.result import BUDGET
+
+Shown = Annotated[list[str], typer.Argument(metavar="ID...", help="Ids; a topic or a file shows all its entries.")]
+
+
+def command(
+    selection: Shown, files: With = None, no_cache: NoCache = False, budget: Budget = BUDGET, as_json: Json = False
+) -> None:
+    """Show an entry: its equation, symbols, source and derivation."""
+    from deriv.catalogue.catalogue import open_selection
+    from deriv.sheets.entry_json import entry_json
+    from deriv.sheets.terminal import entry_text
+    from deriv.verify.runner import verify
+
+    catalogue, ids = open_selection(selection, files or ())
+    with progress_line() as progress:
+        results = verify(catalogue, ids, cache=not no_cache, progress=progress, budget=budget)
+    shown = [(catalogue.get(result.id), result) for result in results]
+    if as_json:
+        print_json([entry_json(entry, result) for entry, result in shown])
+    else:
+        print("\n\n\n".join(entry_text(entry, result) for entry, result in shown))

@@ -1,0 +1,22 @@
+import runpy
+from pathlib import Path
+
+import pytest
+
+faults = runpy.run_path(str(Path(__file__).parent.parent / ".ci" / "imports.py"))["faults"]
+
+
+@pytest.mark.parametrize(
+    ("source", "count"),
+    [
+        ("from deriv.notation import tree\nfrom . import signs\nimport sympy", 0),
+        ("def f():\n    import deriv.verify.runner", 1),
+        ("from deriv import calc", 1),
+        ("from ..catalogue import fields", 1),
+        ("import_module(f'deriv.cli.{name}')", 1),
+    ],
+)
+def test_an_import_that_points_up_is_found(tmp_path, source, count):
+    (tmp_path / "algebra").mkdir()
+    (tmp_path / "algebra" / "part.py").write_text(source)
+    assert len(list(faults(tmp_path))) == count
