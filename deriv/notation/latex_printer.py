@@ -218,7 +218,8 @@ class Printer:
             is_whole = len(shape) == 1 or (shape[:1] == ["["] and shape[-1] == "]" and shape.count("[") == 1)
             return text if is_whole else bracket(text)
         is_whole = node.op in ("constant", "apply") or _is_call(node, FENCES) or re.fullmatch(r"[\d.]+", text)
-        return text if is_whole else bracket(text)
+        is_dotted = _is_call(node, ("diff",)) and not text.startswith(r"\frac")
+        return text if is_whole or is_dotted else bracket(text)
 
     def power(self, node: Node) -> str:
         if _is_prefixed(node):
@@ -283,7 +284,7 @@ class Printer:
     def derivative(self, body: Node, variable: str, order: int) -> str:
         text = self.write(body)
         if variable == "t" and order <= 3 and body.op == "name" and self.is_letter(body):
-            letter = re.fullmatch(r"([A-Za-z]|\\[A-Za-z]+)([_'].*)?", text)
+            letter = re.fullmatch(r"([A-Za-z]|\\[A-Za-z]+)(_.*)?", text)
             if letter:
                 return rf"\{'d' * order}ot{{{letter[1]}}}{letter[2] or ''}"
         raised = f"^{{{order}}}" if order > 1 else ""

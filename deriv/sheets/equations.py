@@ -2,12 +2,16 @@
 
 from collections.abc import Iterable
 from math import inf
+from typing import TYPE_CHECKING, cast
 
 from deriv.catalogue.formula import Formula
 from deriv.catalogue.symbols import Symbol
 from deriv.notation.latex_lines import display_latex
 from deriv.notation.latex_printer import Printer
 from deriv.notation.latex_symbols import symbol_latex
+
+if TYPE_CHECKING:
+    from deriv.catalogue.model import Model
 
 
 def symbol_names(symbols: Iterable[Symbol]) -> dict[str, str]:
@@ -17,5 +21,6 @@ def symbol_names(symbols: Iterable[Symbol]) -> dict[str, str]:
 
 def formula_latex(formula: Formula, room: float = inf) -> str:
     """Without $ signs; a system is an `aligned` block. Lines longer than `room` ems are broken."""
-    printer = Printer.of(formula.written, symbol_names(formula.symbols.values()))
-    return display_latex(printer, formula.written, room)
+    # Only a model can be without equations; its kinetic energy then stands for it.
+    nodes = formula.written or (cast("Model", formula).kinetic,)
+    return display_latex(Printer.of(nodes, symbol_names(formula.symbols.values())), nodes, room)

@@ -1,0 +1,119 @@
+"""Numbers, ranges, cited entries and quoted maths as pieces of a line."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+
+import sympy as sp
+
+from deriv.catalogue.symbols import Symbol
+from deriv.errors import DerivError
+from deriv.notation.latex_lines import display_latex
+from deriv.notation.latex_printer import Printer
+from deriv.notation.latex_symbols import number_latex, symbol_latex, unit_latex, with_unit
+from deriv.notation.names import FUNCTION_ALIASES, FUNCTIONS
+from deriv.notation.parser import parse
+from deriv.notation.symbolic import to_text
+from deriv.notation.tree import Node
+from deriv.sheets.view import Line, Math, Passage, Ref
+
+_QUANTITY = re.compile(r"(-?)(\d+\.?\d*(?:[eE][-+]?\d+)?)(?: +([^-+*/ ].*))?")
+
+
+def joined(lines: Iterable[Line], separator: str = ", ") -> Line:
+    return tuple(span for line in lines for span in (separator, *line))[1:]
+
+
+def sentence(text: str) -> str:
+    """With a full stop, and a capital unless it starts with what may be a symbol or an id."""
+    text = text.strip()
+    if re.match(r"(an?|[a-z]{2,}) [a-z]", text) and not symbol_latex(text.split()[0]).startswith(
+        ("\\" + text[:2], r"\var")
+    ):
+        text = text[0].upper() + text[1:]
+    return text if not text or text[-1] in ".!?:" else f"{text}."
+
+
+def exact_number(value: sp.Expr) -> str:
+    """A decimal where it has a finite one, so 1.18 and not 59/50."""
+    if value.is_negative:
+        return f"-{exact_number(-value)}"
+    if value.is_infinite:
+        return r"\infty"
+    if value.is_Rational and 10**60 % value.q == 0:
+        decimal = Context(prec=1000).divide(value.p, value.q).normalize(Context(prec=1000))
+        is_short = -5 < decimal.adjusted() < 6 or len(decimal.as_tuple().digits) > 4
+        return number_latex(f"{decimal:f}" if is_short else f"{decimal:e}")
+    return Printer(small=True).write(parse(to_text(value)))
+
+
+def rounded(value: float, up: bool, scale: int = 1) -> str:
+    """To three figures, outwards, so that a certified bound stays one."""
+    context = Context(prec=3, rounding=ROUND_CEILING if up else ROUND_FLOOR)
+    decimal = context.multiply(Decimal(str(value)), scale).normalize()
+    if not decimal.is_finite():
+        return r"\infty"
+    return number_latex(f"{decimal:f}" if -5 < decimal.adjusted() < 6 else f"{decimal:e}")
+
+
+def range_of(item: Symbol) -> tuple[Line, str]:
+    """The values that a symbol takes, and who says so."""
+    whole = ("whole, ",) if item.integer else ()
+    if item.values:
+        return joined(((Math(exact_number(value)),) for value in item.values), " or "), ""
+    span = item.stated_range()
+    low, high = exact_number(span.low), exact_number(span.high)
+    if item.range is None:
+        return (*whole, Math(f"{{>}}\\,{low}")), "assumed"
+    if span.low.is_infinite and span.high.is_infinite:
+        return (*whole, "any"), ""
+    if span.low.is_infinite or span.high.is_infinite:
+        return (*whole, Math(rf"{{\le}}\,{high}" if span.low.is_infinite else rf"{{\ge}}\,{low}")), item.range_from
+    return (*whole, Math(low), " to ", Math(high)), item.range_from
+
+
+@dataclass(frozen=True)
+class Quoter:
+    """Sets what the checks report about one entry."""
+
+    names: Mapping[str, str]  # the LaTeX of its symbols
+    refs: Mapping[str, Ref]  # the entries on the sheet
+    room: float
+
+    def ref(self, entry_id: str) -> Ref:
+        return self.refs.get(entry_id) or Ref(entry_id)
+
+    def words(self, text: str) -> Line:
+        """Text, with the ids of entries on the sheet turned into references."""
+        return tuple(self.refs.get(part, part) for part in re.split(r"\b([A-Za-z]\w*\.[A-Za-z]\w*)\b", text) if part)
+
+    def inline(self, node: Node) -> Math:
+        return Math(display_latex(Printer.of([node], self.names), [node], self.room * 0.8))
+
+    def display(self, *nodes: Node) -> Math:
+        return Math(display_latex(Printer.of(nodes, self.names), nodes, self.room))
+
+    def passage(self, line: Line, maths: str) -> Passage:
+        """Maths that does not parse is shown as it came."""
+        if not maths:
+            return Passage(line)
+        called = set(re.findall(r"([^\W\d]\w*)\(", maths)) - {*FUNCTIONS, *FUNCTION_ALIASES}
+        try:
+            return Passage(line, self.display(parse(maths, called)))
+        except DerivError:
+            return Passage((*line, " ", maths))
+
+    def point(self, witness: Mapping[str, str]) -> Line:
+        return joined(self._value(name, value) for name, value in witness.items())
+
+    def _value(self, name: str, value: str) -> Line:
+        if not re.fullmatch(r"[^\W\d_]\w*", name):
+            return (f"{name} = {value}",)
+        symbol = self.names.get(name) or symbol_latex(name)
+        try:
+            if found := _QUANTITY.fullmatch(value):
+                return (Math(f"{symbol} = {with_unit(found[1] + number_latex(found[2]), unit_latex(found[3] or ''))}"),)
+        except DerivError:
+            pass
+        return Math(f"{symbol} ="), f" {value}"

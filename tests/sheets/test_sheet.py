@@ -1,0 +1,125 @@
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from deriv.catalogue.catalogue import Catalogue
+from deriv.errors import DerivError
+from deriv.notation.latex_commands import _ARGUMENTS
+from deriv.notation.latex_text import CYRILLIC, escape
+from deriv.sheets.compose import compose
+from deriv.sheets.tex import render
+from deriv.verify.result import Outcome, Result, Step
+
+AWKWARD = Path(__file__).with_name("awkward.toml")
+
+
+def deriv(*args, **env):
+    command = [sys.executable, "-m", "deriv", "sheet", *map(str, args)]
+    return subprocess.run(command, capture_output=True, text=True, env=os.environ | env, timeout=300, check=False)
+
+
+@pytest.fixture
+def typeset(tool, tmp_path):
+    """Compile LaTeX, require a clean log, and give the text of the pages."""
+
+    def run(latex):
+        (tmp_path / "sheet.tex").write_text(latex, encoding="utf-8")
+        for _ in range(2):
+            command = [tool("pdflatex"), "-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape", "sheet.tex"]
+            done = subprocess.run(command, cwd=tmp_path, capture_output=True, timeout=300, check=False)
+            assert done.returncode == 0, done.stdout.decode(errors="replace")[-1500:]
+        log = (tmp_path / "sheet.log").read_text(errors="replace")
+        assert not re.findall(r"Overfull.*|.*Reference.*undefined.*|.*multiply defined.*|Missing character.*", log)
+        pages = subprocess.run(
+            [tool("pdftotext"), "-layout", "sheet.pdf", "-"], cwd=tmp_path, capture_output=True, check=True
+        )
+        return " ".join(pages.stdout.decode().split())
+
+    return run
+
+
+def sheet_of(*results):
+    return render(compose(Catalogue([AWKWARD]), results))
+
+
+def test_an_awkward_file_compiles_and_its_text_stays_text(typeset, tmp_path):
+    done = deriv(AWKWARD, "-o", tmp_path / "out.tex")
+    assert done.returncode == 1, done.stderr
+    assert "mine.wrong" in done.stdout
+    text = typeset((tmp_path / "out.tex").read_text(encoding="utf-8"))
+    for expected in (
+        r"Сила тертя & 5% of a_b #2 \input{notes} <x>",
+        "Ґудзик їжака, объём",
+        "REFUTED Do not use (1.3)",
+        "REFUTED: do not use",
+        "holds only for numbers in the units listed",
+        "Restored from a damaged source, and no check confirms it",
+        "Potential energy",
+        "Table 1.1",
+        "1.12",
+    ):
+        assert expected in text
+
+
+def test_the_same_bytes_on_every_run(tmp_path):
+    for seed in "12":
+        assert (
+            deriv(
+                "mine.torque", "mine.wide", "--with", AWKWARD, "-o", tmp_path / f"{seed}.tex", PYTHONHASHSEED=seed
+            ).returncode
+            == 0
+        )
+    assert (tmp_path / "1.tex").read_bytes() == (tmp_path / "2.tex").read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("entry", "name", "cause"), [("mine.torque", "a.doc", ".tex"), ("mine.torqe", "a.tex", "mine.torque")]
+)
+def test_bad_input_writes_nothing(tmp_path, entry, name, cause):
+    done = deriv(entry, "--with", AWKWARD, "-o", tmp_path / name)
+    assert done.returncode == 2
+    assert cause in done.stderr
+    assert not (tmp_path / name).exists()
+
+
+def test_a_symbol_cannot_make_tex_read_a_file(write):
+    path = write("[symbols]\nx = { latex = '\\input{notes}' }\n")
+    with pytest.raises(DerivError, match=r"symbol x: .*\\input is not one of the allowed"):
+        Catalogue([path])
+
+
+def test_steps_cite_parents_and_survive_bad_maths(typeset):
+    steps = (
+        Step("premise", "w(0) = lam*T", "mine.friction"),
+        Step("premise", "P = T*omega", "mechanics.rotary_power"),
+        Step("solving", "Matrix[[1, 2]] & 5%"),
+    )
+    outcome = Outcome("derive", "proved", steps=steps, details={"latex": {"lam": r"\lambda"}})
+    latex = sheet_of(Result("mine.friction", "", "stated"), Result("mine.torque", "", "proved", outcomes=(outcome,)))
+    assert r"w(0) = \lambda T" in latex
+    text = typeset(latex)
+    for expected in ("(1.1):", "mechanics.rotary_power", "Matrix[[1, 2]] & 5%"):
+        assert expected in text
+
+
+def test_a_certified_error_is_rounded_outwards():
+    details = {"error_low": 0.012399, "error_high": 0.012401, "tolerance": 0.02, "absolute": False, "unit": ""}
+    details["curves"] = [{"approx": "P/n", "exact": "P/(2*pi*n)"}]
+    outcome = Outcome("bound", "bounded", witness={"n": "1e3 rpm"}, details=details)
+    latex = sheet_of(Result("mine.torque", "approximation", "bounded", outcomes=(outcome,)))
+    assert r"between $1.23\,\%$ and $1.25\,\%$; the tolerance is $2\,\%$" in latex
+    assert r"\frac{P}{2 \pi n}" in latex
+    assert r"$n = 10^{3}\,\mathrm{rpm}$" in latex
+
+
+def test_every_character_and_allowed_command_compiles(typeset):
+    letters = [chr(code) for code in (*range(0x530), *range(0x1E00, 0x2300), 0xFB01, 0x1D6FC)]
+    commands = [f"$x\\{name}{'{A}' * count} y$" for name, count in _ARGUMENTS.items()]
+    latex = sheet_of(Result("mine.friction", "", "stated"))
+    text = re.sub(CYRILLIC, r"\\DerivCyrillic{\g<0>}", " ".join(map(escape, letters)))
+    pages = typeset(latex.replace(r"\end{document}", rf"\raggedright {text} {' '.join(commands)} \end{{document}}"))
+    assert "Э Ю Я" in pages
