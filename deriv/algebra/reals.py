@@ -4,6 +4,7 @@ What is zero but for rounding counts as zero, so tan(pi/2) is a pole and floor(0
 """
 
 import operator
+import random
 from collections.abc import Callable, Mapping
 from functools import lru_cache
 from typing import Any, TypeAlias
@@ -11,6 +12,7 @@ from typing import Any, TypeAlias
 import mpmath
 import sympy as sp
 
+from deriv.algebra.domain import Range
 from deriv.errors import DerivError
 from deriv.notation.symbolic import to_text
 
@@ -56,13 +58,34 @@ def real_or_none(expr: sp.Basic, values: Values) -> Any:
         return None
 
 
+def ends_of(span: Range) -> tuple[Real, Real]:
+    return -mp.inf if span.low.is_infinite else real(span.low), mp.inf if span.high.is_infinite else real(span.high)
+
+
+def contains(span: Range, x: Real) -> bool:
+    low, high = ends_of(span)
+    for end, is_open in ((low, span.open_low), (high, span.open_high)):
+        if mp.isfinite(end) and abs(x - end) <= 1e-15 * abs(end):
+            return not is_open
+    return low < x < high
+
+
+def draw(span: Range, chance: random.Random) -> Real:
+    """A random value in `span`."""
+    low, high = ends_of(span)
+    if mp.isfinite(high - low):
+        return low + (high - low) * chance.random()
+    size = mp.mpf(10 ** chance.uniform(-1, 3))
+    return low + size if mp.isfinite(low) else high - size if mp.isfinite(high) else size * chance.choice((1, -1))
+
+
 @lru_cache(maxsize=4096)
 def _constant(atom: sp.Basic) -> Any:
     if atom in (sp.true, sp.false):
         return bool(atom)
     if not atom.is_real:
         raise Undefined("it is not a finite real number")
-    return mp.mpf(atom.evalf(mp.dps + 5)._mpf_)
+    return mp.mpf(sp.Float(atom.evalf(55), 55)._mpf_)
 
 
 def _add(*terms: Real) -> Real:
@@ -98,6 +121,11 @@ def _wave(function: Callable[[Real], Real]) -> Callable[[Real], Real]:
         return y if abs(y) > _NOISE * abs(x) else mp.zero
 
     return value
+
+
+def _with_edge(function: Callable[[Real], Real]) -> Callable[[Real], Real]:
+    """Rounding must not push an argument of 1 out of the domain."""
+    return lambda x: function(_snapped(x))
 
 
 def _gcd(a: Real, b: Real) -> Real:
@@ -173,7 +201,7 @@ def _split_point(a: Real, b: Real) -> Real:
 _sin, _cos = _wave(mp.sin), _wave(mp.cos)
 _FUNCTIONS: dict[str, Callable[..., Any]] = {
     **{name: getattr(mp, name) for name in ("atan", "acot", "asinh", "tanh", "coth", "erf", "sign")},
-    **{name: lambda x, f=getattr(mp, name): f(_snapped(x)) for name in ("asin", "acos", "acosh", "atanh", "log")},
+    **{name: _with_edge(getattr(mp, name)) for name in ("asin", "acos", "acosh", "atanh", "log")},
     "Add": _add,
     "Mul": lambda *factors: mp.fprod(factors),
     "Pow": _power,

@@ -6,7 +6,7 @@ from itertools import islice, pairwise
 import sympy as sp
 
 from deriv.algebra.domain import Range
-from deriv.algebra.reals import Real, Values, mp, real, real_or_none
+from deriv.algebra.reals import Real, Values, contains, ends_of, mp, real, real_or_none
 
 MAX_ROOTS = 6
 Curve = Callable[[Real], Real | None]
@@ -17,41 +17,11 @@ class Undetermined(Exception):
     """The equations hold for a whole stretch of values."""
 
 
-def linear_parts(expr: sp.Expr, x: sp.Symbol) -> tuple[sp.Expr, sp.Expr] | None:
-    """(a, b) if `expr` is a*x + b as it stands."""
-    if x not in expr.free_symbols:
-        return sp.S.Zero, expr
-    if expr == x:
-        return sp.S.One, sp.S.Zero
-    if not (expr.is_Add or expr.is_Mul):
-        return None
-    parts = [found for arg in expr.args if (found := linear_parts(arg, x))]
-    varying = [part for part in parts if part[0] != 0]
-    if len(parts) < len(expr.args) or (expr.is_Mul and len(varying) != 1):
-        return None
-    if expr.is_Add:
-        return sp.Add(*(a for a, _ in parts)), sp.Add(*(b for _, b in parts))
-    factor = sp.Mul(*(b for a, b in parts if a == 0))
-    return factor * varying[0][0], factor * varying[0][1]
-
-
 def linear_root(parts: tuple[sp.Expr, sp.Expr], values: Values) -> list[Real]:
     slope, rest = (real(part, values) for part in parts)
     if not slope and not rest:
         raise Undetermined
     return [-rest / slope] if slope else []
-
-
-def ends_of(span: Range) -> tuple[Real, Real]:
-    return -mp.inf if span.low.is_infinite else real(span.low), mp.inf if span.high.is_infinite else real(span.high)
-
-
-def contains(span: Range, x: Real) -> bool:
-    low, high = ends_of(span)
-    for end, is_open in ((low, span.open_low), (high, span.open_high)):
-        if mp.isfinite(end) and abs(x - end) <= 1e-15 * abs(end):
-            return not is_open
-    return low < x < high
 
 
 def search(gap: sp.Expr, x: sp.Symbol, values: Values, span: Range, inside: bool) -> list[Real]:

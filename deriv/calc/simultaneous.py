@@ -6,8 +6,9 @@ from collections.abc import Mapping, Sequence
 import sympy as sp
 
 from deriv.algebra.domain import Range
-from deriv.algebra.reals import Real, Undefined, Values, mp, real
-from deriv.calc.roots import Undetermined, ends_of, linear_parts
+from deriv.algebra.linear import linear_parts
+from deriv.algebra.reals import Real, Undefined, Values, draw, mp, real
+from deriv.calc.roots import Undetermined
 
 _STARTS = 16
 
@@ -62,7 +63,7 @@ def newton(
     found: list[list[Real]] = []
     for _ in range(_STARTS):
         try:
-            point = _descend(gaps, unknowns, values, [_start(ranges[x], chance) for x in unknowns])
+            point = _descend(gaps, unknowns, values, [draw(ranges[x], chance) for x in unknowns])
         except (Undefined, ZeroDivisionError, TypeError):  # mpmath raises the last two for a singular matrix
             continue
         if point and not any(mp.norm(mp.matrix(point) - mp.matrix(old)) <= 1e-12 * mp.norm(old) for old in found):
@@ -70,14 +71,6 @@ def newton(
     if len(found) > _STARTS * 3 // 4:
         raise Undetermined
     return sorted(found, key=lambda point: abs(point[0]))
-
-
-def _start(span: Range, chance: random.Random) -> Real:
-    low, high = ends_of(span)
-    if mp.isfinite(high - low):
-        return low + (high - low) * chance.random()
-    size = mp.mpf(10 ** chance.uniform(-1, 3))
-    return low + size if mp.isfinite(low) else high - size if mp.isfinite(high) else size * chance.choice((1, -1))
 
 
 def _descend(gaps: list[sp.Expr], unknowns: list[sp.Symbol], values: Values, start: list[Real]) -> list[Real]:

@@ -7,8 +7,9 @@ from itertools import islice
 import sympy as sp
 
 from deriv.algebra.domain import Range
-from deriv.algebra.reals import Real, Undefined, Values, real, real_or_none
-from deriv.calc.roots import Undetermined, contains, ends_of, linear_parts, linear_root, search
+from deriv.algebra.linear import linear_parts
+from deriv.algebra.reals import Real, Undefined, Values, contains, ends_of, real, real_or_none
+from deriv.calc.roots import Undetermined, linear_root, search
 from deriv.calc.simultaneous import eliminate, newton, smallest_block
 from deriv.catalogue.symbols import Symbol
 from deriv.notation.tree import Node

@@ -99,7 +99,7 @@ def run(check: Check, catalogue: Catalogue) -> Outcome:
 
 
 def _with_pi(formula: Formula, text: str) -> Formula:
-    """The formula with the source's value for each pi it writes. Units, and angles under sin or tan, keep the true one."""
+    """The formula with the source's value for each pi it writes. Units and angles under sin keep the true one."""
     number, unit = split_quantity(text)
     if unit or not number.is_Rational or not 3 <= number <= 3.2:
         raise DerivError(f"`pi` is {text}; it must be a rounded value of pi, such as 3.14")
