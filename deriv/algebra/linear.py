@@ -19,5 +19,3 @@ def linear_parts(expr: sp.Expr, x: sp.Symbol) -> tuple[sp.Expr, sp.Expr] | None:
         return sp.Add(*(a for a, _ in parts)), sp.Add(*(b for _, b in parts))
     factor = sp.Mul(*(b for a, b in parts if a == 0))
     return factor * varying[0][0], factor * varying[0][1]
-
-

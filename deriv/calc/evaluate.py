@@ -13,6 +13,7 @@ from deriv.calc.system import Relation, State, System
 from deriv.calc.varying import Flattener
 from deriv.catalogue.formula import Formula
 from deriv.errors import DerivError
+from deriv.kernels.explicit import require_matching_units
 from deriv.notation.symbolic import symbol
 from deriv.notation.units import Unit, parse_unit
 
@@ -24,8 +25,7 @@ def evaluate(
 ) -> Answer:
     """Raises NoSolution if the values admit no real answer, and DerivError for other bad input."""
     try:
-        if formula.units == "any" and formula.unit_fault:
-            raise DerivError(f"its units do not match, so no result would be right: {formula.unit_fault}")
+        require_matching_units(formula)
         return _Problem(formula, values, target, parse_unit(unit) if isinstance(unit, str) else unit).answer()
     except Undefined as error:
         raise NoSolution(f"{formula.id}: it has no real value for these inputs: {error}") from None

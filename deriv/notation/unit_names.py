@@ -97,6 +97,11 @@ _AMBIGUOUS = {
     "tons": "write t for 1000 kg, or short_ton or long_ton",
     "mil": "write thou for a thousandth of an inch",
     "grad": "write deg for degrees",
+    "c": "write s for seconds",
+    "C": "write degC for degrees Celsius, or coulomb",
+    "F": "write degF for degrees Fahrenheit, or farad",
+    "H": "write N for newtons, or henry",
+    "R": "write r or rev for turns, or degR",
 }
 
 
@@ -125,6 +130,14 @@ def ask_pint(name: str) -> Named:
         is_proportional = registry.Quantity(Fraction(0), unit).to(root).magnitude == 0
     except (pint.PintError, ValueError, TypeError, AttributeError):
         raise DerivError(f"{name} is not a known unit.{suggest(name, [*EVERYDAY, *_OWN])}") from None
+    # Pint reads Ns and Pas as plurals of N and Pa, and daNm as a count of yarn.
+    is_plural = name.endswith("s") and name[:-1] in registry and registry.get_name(name[:-1]) == registry.get_name(name)
+    if (
+        (is_plural and not name.islower())
+        or name in ("kgs", "kgfs")
+        or registry.get_name(name).endswith("number_meter")
+    ):
+        raise DerivError(f"the unit {name} is ambiguous; for a product write {name[:-1]}*{name[-1]}")
     roots = dict(registry.Quantity(1, root).unit_items())
     powers = [Fraction(unit.dimensionality.get(f"[{base}]", 0)) for base in _PINT_BASES]
     if (

@@ -53,6 +53,7 @@ def unit_tree(text: str) -> Node:
     plain = text.strip().replace("%", " percent ").replace("℃", "°C").replace("º", "°").replace("µ", "u")
     plain = plain.replace("μ", "u").replace("°С", "°C").replace("−", "-")
     plain = re.sub(r"Δ\s*°?([CF])\b", r"delta_deg\1", plain)
+    plain = re.sub(r"(?:°|\bdeg) ?([KК])\b", r" \1", plain)
     plain = re.sub(r"(?:°|\bdeg) ?([CF])\b", r" deg\1", plain).replace("°", " deg ").strip()
     letter = r"[^\W\d_⁰¹²³⁴-⁹]"
     plain = re.sub(rf"(?<={letter})(-?[0-9]+)\b(?!\.)", r"**\1", plain)
