@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 from sympy.printing.str import StrPrinter
 
 from deriv.errors import DerivError
@@ -193,14 +194,14 @@ class _TextPrinter(StrPrinter):
         return f"Limit({self.stringify(expr.args[:3], ', ')})"
 
     def _print_Function(self, expr: sp.Function) -> str:
-        # q(t) is written q, as in the files; q(0) keeps its argument.
-        if isinstance(expr, sp.core.function.AppliedUndef) and all(arg.is_Symbol for arg in expr.args):
-            return expr.name if not self._settings["arguments"] else super()._print_Function(expr)
-        return super()._print_Function(expr)
+        names = self._settings["names"]
+        if names is None and isinstance(expr, AppliedUndef) and all(arg.is_Symbol for arg in expr.args):
+            return expr.name
+        return str(names[expr]) if names and expr in names else super()._print_Function(expr)
 
-    _default_settings = StrPrinter._default_settings | {"arguments": False}
+    _default_settings = StrPrinter._default_settings | {"names": None}
 
 
-def to_text(expression: sp.Basic, arguments: bool = False) -> str:
-    """Plain text that `parse` reads back. With `arguments`, a varying symbol is written q(t) and not q."""
-    return _TextPrinter({"arguments": arguments}).doprint(expression)
+def to_text(expression: sp.Basic, names: Mapping[sp.Expr, sp.Symbol] | None = None) -> str:
+    """Plain text that `parse` reads back. A function of symbols, q(t), is written q; with `names`, only those are."""
+    return _TextPrinter({"names": names}).doprint(expression)

@@ -1,0 +1,185 @@
+"""Working out integrals, sums and limits. SymPy's answers are checked, and what cannot be is left standing."""
+
+from dataclasses import replace
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from deriv.algebra.domain import REAL, Domain, Range
+from deriv.algebra.identity import is_zero
+from deriv.algebra.intervals import enclose, value_at
+from deriv.algebra.sampling import samples
+from deriv.algebra.signs import doubts, signs_of
+
+_JUMPS = (sp.Piecewise, sp.floor, sp.ceiling, sp.sign, sp.Mod, sp.atan2, sp.acot)
+_NO_VALUE = (sp.nan, sp.zoo, sp.oo, -sp.oo, sp.I, sp.AccumBounds)
+_MOST_TERMS = 200
+
+
+def worked_out(expr: sp.Basic, domain: Domain) -> sp.Basic:
+    """Innermost first. Over unknown functions, sums are split and constant factors are drawn out."""
+    if not expr.has(sp.Integral, sp.Sum, sp.Limit):
+        return expr
+    if isinstance(expr, sp.Limit):
+        found = limit(worked_out(expr.args[0], domain), expr.args[1], expr.args[2], domain)
+        return expr if found is None else found
+    if isinstance(expr, sp.Integral | sp.Sum):
+        *inner, (variable, *ends) = expr.limits
+        low, high = (worked_out(end, domain) for end in ends)
+        body = expr.func(expr.function, *inner) if inner else expr.function
+        return _termwise(expr.func, worked_out(body, between(domain, variable, low, high)), variable, low, high, domain)
+    return expr.func(*(worked_out(arg, domain) for arg in expr.args))
+
+
+def between(domain: Domain, variable: sp.Symbol, low: sp.Expr, high: sp.Expr) -> Domain:
+    """A domain in which the variable runs over everything strictly between two ends."""
+    kept = tuple(condition for condition in domain.conditions if not condition.has(variable))
+    if low.has(variable, AppliedUndef) or high.has(variable, AppliedUndef):
+        ends = [end for end in (low, high) if end != variable]
+        if len(ends) == 1 and ends[0].is_number:
+            own = domain.range_of(variable)
+            hull = Range(min(ends[0], own.low), max(ends[0], own.high), True, True)
+            return Domain({**domain.ranges, variable: hull}, kept)
+        return Domain({**domain.ranges, variable: REAL}, kept)
+    (least, _), (_, most) = _extent(low, domain), _extent(high, domain)
+    (other_least, _), (_, other_most) = _extent(high, domain), _extent(low, domain)
+    hull = Range(min(least, other_least), max(most, other_most), True, True)
+    if low.is_finite is not False and high.is_finite is not False and -1 not in signs_of(high - low, domain):
+        kept += tuple(c for c in (variable > low, variable < high) if len(c.free_symbols) > 1)
+    return Domain({**domain.ranges, variable: hull}, kept)
+
+
+def _extent(end: sp.Expr, domain: Domain) -> tuple[sp.Expr, sp.Expr]:
+    if end.is_number:
+        return end, end
+    if end.is_Symbol:
+        return domain.range_of(end).low, domain.range_of(end).high
+    least, most = (sp.Rational(x) if abs(x) < float("inf") else sp.oo * x for x in enclose(end, domain))
+    return least, most
+
+
+def _termwise(kind: type, body: sp.Expr, variable: sp.Symbol, low: sp.Expr, high: sp.Expr, domain: Domain) -> sp.Expr:
+    if kind is sp.Sum and (high - low).is_Integer and 0 <= high - low < _MOST_TERMS:
+        return sp.Add(*(body.subs(variable, low + step) for step in range(high - low + 1)))
+    solve = _sum if kind is sp.Sum else _integral
+    if not _has_unknown(body, variable) and (found := solve(body, variable, low, high, domain)) is not None:
+        return found
+    total = sp.S.Zero
+    for term in sp.Add.make_args(sp.expand(_signed(body, domain), log=False)):
+        constant, part = _unsigned(term).as_independent(variable, as_Add=False)
+        found = _of_derivative(part, variable, low, high) if kind is sp.Integral else None
+        if found is None and not _has_unknown(part, variable):
+            found = solve(part, variable, low, high, domain)
+        total += constant * (kind(part, (variable, low, high)) if found is None else found)
+    return total
+
+
+def _has_unknown(expr: sp.Expr, variable: sp.Symbol) -> bool:
+    return any(part.has(variable) for part in expr.atoms(AppliedUndef, sp.Integral, sp.Sum, sp.Limit))
+
+
+def _signed(expr: sp.Expr, domain: Domain) -> sp.Expr:
+    """With SymPy's assumption `positive` on the symbols and functions that are, since its calculus needs to know."""
+
+    def is_positive(name: str) -> bool:
+        limits = domain.ranges.get(sp.Symbol(name, real=True), REAL)
+        return bool(limits.low > 0 or (limits.low == 0 and limits.open_low))
+
+    expr = expr.xreplace({s: sp.Symbol(s.name, positive=True) for s in expr.free_symbols if is_positive(s.name)})
+    return expr.replace(
+        lambda part: isinstance(part, AppliedUndef) and is_positive(part.name),
+        lambda part: sp.Function(part.name, positive=True)(*part.args),
+    )
+
+
+def _unsigned(expr: sp.Expr) -> sp.Expr:
+    expr = expr.xreplace({s: sp.Symbol(s.name, real=True) for s in expr.atoms(sp.Symbol) if not s.is_Dummy})
+    return expr.replace(lambda p: isinstance(p, AppliedUndef), lambda p: sp.Function(p.name, real=True)(*p.args))
+
+
+def _of_derivative(part: sp.Expr, variable: sp.Symbol, low: sp.Expr, high: sp.Expr) -> sp.Expr | None:
+    """The integral of q' or of q**n * q', for an unknown function q."""
+    for rate in part.atoms(sp.Derivative):
+        if rate.variables == (variable,):
+            base, power = (part / rate).as_base_exp()
+            if base == 1 or (base == rate.expr and power.is_Integer and power > 0):
+                power = 1 if base == 1 else power + 1
+                return (rate.expr.subs(variable, high) ** power - rate.expr.subs(variable, low) ** power) / power
+    return None
+
+
+def _integral(body: sp.Expr, variable: sp.Symbol, low: sp.Expr, high: sp.Expr, domain: Domain) -> sp.Expr | None:
+    """By an antiderivative that is differentiated back, and has no pole or jump between the limits."""
+    inside = between(domain, variable, low, high)
+    letters = {part: sp.Dummy(real=True) for part in body.atoms(AppliedUndef, sp.Integral, sp.Sum, sp.Derivative)}
+    inside = replace(inside, ranges={**inside.ranges, **dict.fromkeys(letters.values(), REAL)})
+    body = body.xreplace(letters)
+    signed = _signed(body, inside)
+    letter = next((s for s in signed.free_symbols if s.name == variable.name), variable)
+    primitive = _unsigned(sp.integrate(signed, letter, conds="none"))
+    if primitive.has(sp.Integral, *_JUMPS, *_NO_VALUE) or not is_zero(primitive.diff(variable) - body, inside):
+        return None
+    if any(part.has(variable) for expr in (body, primitive) for part, _ in doubts(expr, inside)):
+        return None
+    ends = [_at_end(primitive, variable, end, inside) for end in (low, high)]
+    if ends[0] is None or ends[1] is None:
+        return None
+    return (ends[1] - ends[0]).xreplace({letter: part for part, letter in letters.items()})
+
+
+def _at_end(primitive: sp.Expr, variable: sp.Symbol, end: sp.Expr, inside: Domain) -> sp.Expr | None:
+    value = primitive.xreplace({variable: end})
+    is_plain = not end.is_infinite and not value.has(*_NO_VALUE) and not any(p.base == 0 for p in value.atoms(sp.Pow))
+    return value if is_plain else limit(primitive, variable, end, inside)
+
+
+def _sum(body: sp.Expr, index: sp.Symbol, low: sp.Expr, high: sp.Expr, domain: Domain) -> sp.Expr | None:
+    """By a closed form that is proved by induction. Like a geometric series', it may have no value at some points."""
+    last, step = sp.Dummy("n", integer=True, positive=True), sp.Dummy("k", integer=True)
+    closed = sp.summation(body.xreplace({index: step}), (step, low, last))
+    closed = closed.replace(sp.Piecewise, lambda *pieces: pieces[-1][0]).xreplace({last: index})
+    if closed.has(sp.Sum, AppliedUndef, *_NO_VALUE) or not low.is_Integer:
+        return None
+    counting = Domain({**domain.ranges, index: Range(low, sp.oo, False, True, True)}, domain.conditions)
+    start, growth = closed.xreplace({index: low - 1}), closed - closed.xreplace({index: index - 1}) - body
+    if not (is_zero(start, counting) and is_zero(growth, counting)):
+        return None
+    return limit(closed, index, high, counting) if high.is_infinite else closed.xreplace({index: high})
+
+
+def limit(expr: sp.Expr, variable: sp.Symbol, value: sp.Expr, domain: Domain) -> sp.Expr | None:
+    """The finite limit from every side that the variable's range has; None if it is not found or not confirmed."""
+    if not expr.has(variable):
+        return expr
+    if expr.has(AppliedUndef, sp.Integral, sp.Sum):
+        return None
+    limits = domain.range_of(variable)
+    sides = [side for side, end in (("+", limits.high), ("-", limits.low)) if end != value]
+    letter = sp.Dummy(real=True)
+    signed = _signed(expr.xreplace({variable: letter}), domain)
+    try:
+        found = {_unsigned(sp.limit(signed, letter, _signed(value, domain), side)) for side in sides}
+    except (NotImplementedError, ValueError, TypeError, sp.PoleError):
+        return None
+    result = found.pop() if len(found) == 1 else sp.nan
+    if result.has(sp.Limit, *_NO_VALUE):
+        return None
+    return result if _approaches(expr, variable, value, sides[0], result, domain) else None
+
+
+def _approaches(expr: sp.Expr, variable: sp.Symbol, value: sp.Expr, side: str, result: sp.Expr, domain: Domain) -> bool:
+    """SymPy's limit holds for typical parameters only, so it is tried at the corners of their ranges too."""
+    far = sp.Integer(10) ** 300
+    near = sp.sign(value) * far if value.is_infinite else value + (1 if side == "+" else -1) / far
+    symbols = (expr.free_symbols | value.free_symbols) - {variable}
+    conditions = tuple(condition for condition in domain.conditions if condition.free_symbols <= symbols)
+    others = Domain({symbol: domain.range_of(symbol) for symbol in symbols}, conditions)
+    bounded = all(limits.high.is_finite and limits.low.is_finite for limits in others.ranges.values())
+    agreed = False
+    for point in samples(others, 12, edges=bounded):
+        got, wanted = value_at(expr, point | {variable: near.xreplace(point)}, 8192), value_at(result, point)
+        if got is not None and wanted is not None:
+            if abs(got - wanted) > 1e-6 * (1 + abs(wanted)):
+                return False
+            agreed = True
+    return agreed

@@ -1,0 +1,204 @@
+"""The `bound` method: interval arithmetic certifies the formula's worst error against an exact form."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import sympy as sp
+
+from deriv.algebra.bounds import ErrorBound, worst_error
+from deriv.algebra.domain import Domain, Point, Range
+from deriv.algebra.elimination import INPUT, Branch
+from deriv.algebra.signs import signs_of
+from deriv.catalogue import fields
+from deriv.catalogue.catalogue import Catalogue
+from deriv.catalogue.entry import Check
+from deriv.catalogue.readings import dimension_gauge, dimension_of
+from deriv.errors import DerivError, blame
+from deriv.notation.quantity import split_quantity
+from deriv.notation.symbolic import to_text
+from deriv.notation.units import Unit
+from deriv.verify import soundness, spot
+from deriv.verify.argument import Argument, Problem, Undecided, open_argument, problems
+from deriv.verify.derive import report
+from deriv.verify.premises import PREMISE_KEYS, Premises
+from deriv.verify.result import Outcome, Step
+
+_KEYS = (*PREMISE_KEYS, "exact", "tolerance", "tolerance_from", "absolute")
+
+
+@dataclass(frozen=True)
+class Tolerance:
+    value: sp.Expr  # coherent, or a fraction
+    absolute: bool
+    unit: Unit
+
+    def number(self, error: float) -> float:
+        return error / float(self.unit.scale) if self.absolute else error
+
+    def words(self, error: float) -> str:
+        if not self.absolute:
+            return f"{100 * error:.3g} %"
+        return f"{self.number(error):.3g} {'' if self.unit.text == '1' else self.unit}".strip()
+
+
+@dataclass(frozen=True)
+class Curve:
+    """One equation in one case, with its certified error."""
+
+    approx: sp.Expr
+    exact: sp.Expr
+    bound: ErrorBound
+    point: Point
+
+
+def run(check: Check, catalogue: Catalogue) -> Outcome:
+    fields.allow_keys(check.options, _KEYS)
+    argument = bound_argument(check, catalogue)
+    tolerance = _tolerance(check, argument)
+    soundness.refuse_restatement(argument)
+    soundness.refuse_own_inequalities(argument)
+    curves: list[Curve] = []
+    beyond: dict[str, str] = {}
+    beyond_signs: dict[str, str] = {}
+    try:
+        for problem in problems(argument):
+            for branch in problem.branches():
+                soundness.require_solved(argument, problem, branch)
+                curves += _curves(argument, problem, branch, tolerance)
+                ranges = {s: Range(v, v) for s, v in problem.case.items()} | dict(problem.domain.ranges)
+                domain = Domain(ranges, (*problem.domain.conditions, *branch.domain.conditions))
+                found = soundness.parents_beyond(argument, domain, branch.values)
+                beyond, beyond_signs = beyond | found[0], beyond_signs | found[1]
+    except Undecided as reason:
+        return report(check, argument, "undecided", str(reason), [])
+    return replace(_outcome(check, argument, curves, tolerance), beyond=beyond, beyond_signs=beyond_signs)
+
+
+def bound_argument(check: Check, catalogue: Catalogue) -> Argument:
+    premises = Premises(check, catalogue)
+    formula = premises.formula
+    defined = {formula.scope.spelling(name) for name in fields.texts(check.options, "defines")}
+    lefts = [node.args[0] for node in formula.written if str(node.args[0]) not in defined]
+    exact = fields.texts(check.options, "exact")
+    if any(node.text != "=" for node in formula.written):
+        raise DerivError("only equations can be bounded")
+    if exact and len(exact) != len(lefts):
+        raise DerivError(f"`exact` must give one form for each of the formula's {len(lefts)} equations")
+    for left, text in zip(lefts, exact, strict=False):
+        with blame("`exact`"):
+            premises.give({"equation": f"{left} = {text}", "why": "the exact form"})
+    return open_argument(check, premises)
+
+
+def _tolerance(check: Check, argument: Argument) -> Tolerance:
+    fields.choice(check.options, "tolerance_from", ("source", "estimate"), "estimate")
+    if "tolerance" not in check.options:
+        raise DerivError('`tolerance` is missing; write it like "2%", or with a unit for an absolute one')
+    with blame("`tolerance`"):
+        number, unit = split_quantity(fields.as_text(check.options["tolerance"]))
+        unit = unit or Unit()
+        absolute = fields.flag(check.options, "absolute") or bool(any(unit.dimension) or unit.angle or unit.turns)
+        if number < 0:
+            raise DerivError("it cannot be negative")
+        if absolute:
+            _require_unit_of_left_side(argument, unit)
+    return Tolerance(number * unit.scale, absolute, unit)
+
+
+def _require_unit_of_left_side(argument: Argument, unit: Unit) -> None:
+    formula = argument.premises.formula
+    for node, claim in zip(formula.written, argument.premises.claims, strict=True):
+        left = node.args[0]
+        if claim not in argument.goals:
+            continue
+        own = formula.symbols[left.text].unit if left.op == "name" else unit
+        fits = dimension_gauge(formula.scope).measure(left) == dimension_of(unit)
+        if not fits or (own.angle, own.turns) != (unit.angle, unit.turns):
+            raise DerivError(f"an absolute tolerance needs a unit of the same kind as {left}, not {unit}")
+        if formula.units == "stated" and left.op != "name":
+            raise DerivError("with stated units, an absolute tolerance needs a symbol alone on the left")
+
+
+def compared(argument: Argument, problem: Problem, branch: Branch) -> tuple[list[tuple[sp.Expr, sp.Expr]], Domain]:
+    """Each equation's approximate and exact value in the free symbols, and the domain of those."""
+    values = branch.values
+    pairs = []
+    for goal in problem.goals:
+        # A stated equation has its left side divided by a unit; take that out, so that errors are coherent.
+        factor, left = goal.lhs.as_independent(*goal.lhs.free_symbols, as_Add=False)
+        factor = factor if left.is_Symbol and argument.premises.formula.units == "stated" else sp.S.One
+        approx, exact = (side.xreplace(values) / factor for side in (goal.rhs, goal.lhs))
+        if (argument.given and (approx * factor, exact * factor) == (goal.rhs, goal.lhs)) or (
+            (approx.free_symbols | exact.free_symbols) & problem.opaque
+        ):
+            raise Undecided(f"the premises give no closed form for {to_text(goal.lhs)}")
+        pairs.append((approx, exact))
+    conditions = list(branch.domain.conditions)
+    for own in (s for s in values if s in problem.own and problem.ranks[s] == INPUT):
+        limits = problem.domain.range_of(own)
+        gaps = [values[own] - limits.low, limits.high - values[own]]
+        gaps = [g for g, end in zip(gaps, (limits.low, limits.high), strict=True) if end.is_finite]
+        conditions += [sp.Ge(g, 0, evaluate=False) for g in gaps if -1 in signs_of(g, branch.domain, 100)]
+    return pairs, Domain({s: r for s, r in branch.domain.ranges.items() if s not in values}, tuple(conditions))
+
+
+def _curves(argument: Argument, problem: Problem, branch: Branch, tolerance: Tolerance) -> list[Curve]:
+    if next(spot.solutions(problem, branch, problem.domain), None) is None:
+        raise Undecided("no point was found in the ranges at which the premises hold")
+    pairs, domain = compared(argument, problem, branch)
+    curves = []
+    for approx, exact in pairs:
+        bound = worst_error(approx, exact, domain, absolute=tolerance.absolute, tolerance=tolerance.value)
+        known = {s: value for s, value in branch.values.items() if value.free_symbols <= set(bound.point or {})}
+        point = spot.completed(bound.point or {}, known) or bound.point or {}
+        curves.append(Curve(approx, exact, bound, point | problem.case))
+    return curves
+
+
+def _outcome(check: Check, argument: Argument, curves: list[Curve], tolerance: Tolerance) -> Outcome:
+    worst = max(curves, key=lambda curve: curve.bound.low)
+    low, high = worst.bound.low, max(curve.bound.high for curve in curves)
+    allowed, notes = tolerance.words(float(tolerance.value)), [n for curve in curves for n in curve.bound.notes]
+    if all(curve.bound.within for curve in curves):
+        verdict, message = (
+            "bounded",
+            f"error at most {tolerance.words(rounded_up(high, tolerance))} (tolerance {allowed})",
+        )
+    elif any(curve.bound.within is False for curve in curves):
+        verdict, message = "refuted", f"the error reaches {tolerance.words(low)}, above the tolerance of {allowed}"
+    else:
+        enclosure = f"between {tolerance.words(low)} and {tolerance.words(high)}"
+        verdict, message = (
+            "undecided",
+            " ".join([f"the worst error is {enclosure}; the tolerance is {allowed}.", *notes]),
+        )
+    steps = [Step("The exact value", to_text(worst.exact))] if "exact" not in check.options else []
+    outcome = report(check, argument, verdict, message, steps)
+    details = outcome.details | _details(check, curves, tolerance, low, high)
+    witness = spot.describe(worst.point, {**argument.premises.formula.symbols, **argument.symbols})
+    return replace(outcome, witness=witness, details=details, assumptions=tuple(dict.fromkeys(notes)))
+
+
+def rounded_up(error: float, tolerance: Tolerance) -> float:
+    """To the three figures that are shown, so that the printed bound is still a bound."""
+    if error == 0:
+        return 0.0
+    shown = tolerance.number(error)
+    step = 10.0 ** (math.floor(math.log10(shown)) - 2)
+    return min(math.ceil(shown / step - 1e-9) * step * error / shown, max(error, float(tolerance.value)))
+
+
+def _details(check: Check, curves: list[Curve], tolerance: Tolerance, low: float, high: float) -> dict[str, Any]:
+    sides = {curve.bound.side for curve in curves}
+    ordered = sorted(curves, key=lambda curve: -curve.bound.low)
+    return {
+        "error_low": tolerance.number(low),
+        "error_high": tolerance.number(high) if math.isfinite(high) else None,
+        "tolerance": tolerance.number(float(tolerance.value)),
+        "tolerance_from": check.options.get("tolerance_from", "estimate"),
+        "absolute": tolerance.absolute,
+        "unit": tolerance.unit.text if tolerance.absolute else "1",
+        "side": sides.pop() if len(sides) == 1 else None,
+        "curves": [{"approx": to_text(curve.approx), "exact": to_text(curve.exact)} for curve in ordered],
+    }

@@ -1,0 +1,246 @@
+"""Reading the premises of a check: parents under `let`, and inline ones, all in the formula's own terms."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from deriv.algebra.jets import derivatives_taken
+from deriv.catalogue import fields
+from deriv.catalogue.catalogue import Catalogue
+from deriv.catalogue.entry import Check
+from deriv.catalogue.formula import Formula, relations
+from deriv.catalogue.readings import dimension_fault, dimension_gauge, dimension_of, refuse_misread_angles
+from deriv.catalogue.scope import Scope, merged
+from deriv.catalogue.symbols import Symbol
+from deriv.errors import DerivError, blame
+from deriv.notation.names import symbol_key
+from deriv.notation.parser import is_condition
+from deriv.notation.quantity import read_quantity, split_quantity
+from deriv.notation.symbolic import function, symbol, variable_of
+from deriv.notation.tree import Node
+from deriv.verify.result import Step
+
+PREMISE_KEYS = ("from", "let", "given", "symbols", "depends", "defines", "note")
+
+
+@dataclass(frozen=True)
+class Citation:
+    parent: Formula
+    let: Mapping[str, str]  # as written, by the parent's spelling
+    equations: tuple[int, ...]  # from 0
+
+
+@dataclass(frozen=True)
+class Inline:
+    node: Node
+    relation: sp.Rel
+
+
+class Premises:
+    """Everything is coherent, and a symbol that varies is a function of its variables."""
+
+    def __init__(self, check: Check, catalogue: Catalogue, varying: Mapping[str, Iterable[str]] | None = None) -> None:
+        self.formula = catalogue.formula(check.formula)
+        self.citations = _citations(check, catalogue)
+        self.scope = _scope(check, catalogue, self.citations, varying or {})
+        self.steps = [Step(fields.text(check.options, "note"))] if "note" in check.options else []
+        self.inline: list[Inline] = []
+        self.relations: list[sp.Rel] = []
+        self.mappings = [self._cite(citation) for citation in self.citations]
+        for item in fields.items(check.options, "given"):
+            self.give(item if isinstance(item, dict) else {"equation": item})
+        self.own = {name: self.term(name) for name in self.formula.symbols}
+        self.claims = [instantiated(self.formula, claim, self.own) for claim in self.formula.coherent]
+        self.where = [instantiated(self.formula, self.formula.scope.coherent(n), self.own) for n in self.formula.where]
+
+    def term(self, name: str) -> sp.Expr:
+        item = self.scope.symbols[self.scope.spelling(name)]
+        return function(item.name)(*map(symbol, item.depends)) if item.depends else symbol(item.name)
+
+    def read(self, text: str, units: str = "any") -> tuple[Node, Scope]:
+        """Text in the check's symbols, with a scope to turn it into SymPy."""
+        node = self.scope.parse(text)
+        used = self.scope.narrowed([node]).symbols
+        self.scope = Scope(merged(self.scope.symbols.values(), used.values()))
+        scope = Scope({name: self.scope.symbols[name] for name in used} | dict(self.scope.symbols), units)
+        refuse_misread_angles(scope, [node])
+        if units == "any" and (fault := dimension_fault(scope, [node])):
+            raise DerivError(f"the units of {node} do not match: {fault}")
+        return node, scope
+
+    def give(self, raw: fields.Raw) -> None:
+        with blame("`given`"):
+            fields.allow_keys(raw, ("equation", "why", "units"))
+            line, scope = self.read(fields.text(raw, "equation"), fields.choice(raw, "units", ("any", "stated"), "any"))
+            for node in relations(line):
+                self.relations.append(scope.coherent(node))
+                self.inline.append(Inline(node, self.relations[-1]))
+                why = fields.text(raw, "why", "").rstrip(".")
+                self.steps.append(Step(f"Premise: {why}" if why else "Premise", str(node)))
+
+    def value_for(self, target: Symbol, text: str) -> sp.Expr:
+        """What `text` stands for, as a value of `target`: a quantity such as 210 GPa, or an expression."""
+        if (number := _quantity(target, text, self.scope)) is not None:
+            return number
+        node, scope = self.read(text)
+        if is_condition(node):
+            raise DerivError(f"{node} is a condition where a value should be")
+        measure = dimension_gauge(scope).measure(node)
+        if measure is not None and measure != dimension_of(target.unit):
+            raise DerivError(f"{text} cannot stand for {target.name}, which is in {target.unit}")
+        if node.op == "name":
+            _refuse_turns_for_radians(target, scope.symbols[node.text])
+        return scope.coherent(node)
+
+    def _cite(self, citation: Citation) -> dict[str, sp.Expr]:
+        parent = citation.parent
+        with blame(parent.id):
+            mapping = {n: self.value_for(s, citation.let.get(n, n)) for n, s in _used(citation).items()}
+            self.relations += [instantiated(parent, parent.coherent[n], mapping) for n in citation.equations]
+        renamed = ", ".join(f"{name} = {text}" for name, text in citation.let.items() if name in mapping)
+        for index in citation.equations:
+            words = parent.title + (f", with {renamed}" if renamed else "")
+            self.steps.append(Step(words, str(parent.written[index]), parent.id))
+        return mapping
+
+
+def _used(citation: Citation) -> dict[str, Symbol]:
+    """The parent's symbols in the cited equations, with the variables that they depend on."""
+    symbols = citation.parent.symbols
+    names = [name for index in citation.equations for name in citation.parent.written[index].names()]
+    return {name: symbols[name] for name in (*names, *(v for name in names for v in symbols[name].depends))}
+
+
+def instantiated(formula: Formula, relation: sp.Rel, mapping: Mapping[str, sp.Expr]) -> sp.Rel:
+    """A formula's relation with other terms for its symbols, all at once."""
+    _refuse_moving_constants(formula, mapping)
+
+    def convert(expr: sp.Basic) -> sp.Basic:
+        if isinstance(expr, AppliedUndef):
+            variables = [mapping[name] for name in formula.symbols[expr.name].depends]
+            return mapping[expr.name].xreplace(dict(zip(variables, map(convert, expr.args), strict=True)))
+        if expr.is_Symbol:
+            return mapping.get(expr.name, expr)
+        return expr.func(*map(convert, expr.args)) if expr.args else expr
+
+    try:
+        sides = [derivatives_taken(convert(side)) for side in relation.args]
+    except (ValueError, TypeError):
+        raise DerivError("the variable of a derivative, integral or sum can only be renamed") from None
+    if any(side.has(sp.zoo, sp.nan, sp.I) for side in sides):
+        raise DerivError(f"with these values {relation.lhs} or {relation.rhs} has no real value")
+    return relation.func(*sides, evaluate=False)
+
+
+def _refuse_moving_constants(formula: Formula, mapping: Mapping[str, sp.Expr]) -> None:
+    """What a formula holds constant under a derivative or integral must stay constant when it is used."""
+    for part in (part for node in formula.written for part in node.walk() if variable_of(part) in mapping):
+        variable = variable_of(part)
+        for name in part.args[0].names():
+            is_constant = name != variable and variable not in formula.symbols[name].depends
+            if is_constant and name in mapping and mapping[name].has(mapping[variable]):
+                raise DerivError(f"{name} varies with {variable} here, but {formula.id} holds it constant in {part}")
+
+
+def _quantity(target: Symbol, text: str, scope: Scope) -> sp.Expr | None:
+    """The coherent value, if `text` is a number with a unit. `2*m` is an expression; `2 m` is a quantity."""
+    try:
+        node = scope.parse(text)
+    except DerivError as error:
+        try:
+            split_quantity(text)
+        except DerivError:
+            raise error from None
+        return target.unit.to_coherent(read_quantity(text, target.unit))
+    is_bare = all(part.op in ("number", "neg", "product", "over") for part in node.walk())
+    if is_bare and (target.unit.offset or (target.unit.scale != 1 and scope.coherent(node) != 0)):
+        raise DerivError(f'give {target.name} = {text} with its unit, as in "{text} {target.unit}"')
+    return scope.coherent(node) if is_bare else None
+
+
+def _refuse_turns_for_radians(a: Symbol, b: Symbol) -> None:
+    if (a.unit.angle and b.unit.turns) or (a.unit.turns and b.unit.angle):
+        raise DerivError(
+            f"{a.name} is in {a.unit} and {b.name} in {b.unit}: one counts turns and the other radians. "
+            "Write the factor 2*pi in `let`."
+        )
+
+
+def _citations(check: Check, catalogue: Catalogue) -> list[Citation]:
+    shared = {key: fields.as_text(value) for key, value in fields.table(check.options, "let").items()}
+    found = []
+    for item in fields.items(check.options, "from"):
+        raw = item if isinstance(item, dict) else {"id": item}
+        fields.allow_keys(raw, ("id", "let", "equations"))
+        parent = catalogue.formula(check.document.qualified(fields.text(raw, "id")))
+        spellings = {symbol_key(name): name for name in parent.symbols}
+        let = {spellings[symbol_key(key)]: text for key, text in shared.items() if symbol_key(key) in spellings}
+        with blame(f"`let` for {parent.id}"):
+            let |= {parent.scope.spelling(key): fields.as_text(v) for key, v in fields.table(raw, "let").items()}
+        numbers = fields.items(raw, "equations") or range(1, len(parent.written) + 1)
+        if any(type(n) is not int or not 1 <= n <= len(parent.written) for n in numbers):
+            raise DerivError(f"`equations` of {parent.id} must be numbers from 1 to {len(parent.written)}")
+        found.append(Citation(parent, let, tuple(n - 1 for n in numbers)))
+    known = {symbol_key(name) for citation in found for name in citation.parent.symbols}
+    if unknown := [key for key in shared if symbol_key(key) not in known]:
+        raise DerivError(f"`let` names {unknown[0]}, which no parent has; its keys are the parents' symbols")
+    return found
+
+
+def _scope(
+    check: Check, catalogue: Catalogue, citations: list[Citation], varying: Mapping[str, Iterable[str]]
+) -> Scope:
+    formula = catalogue.formula(check.formula)
+    document, _, raw = catalogue.locate(check.formula)
+    inherited = [item for citation in citations for name, item in _used(citation).items() if name not in citation.let]
+    declared = document.scope(raw).symbols
+    own = check.document.own_symbols(check.options)
+    if clash := {symbol_key(name) for name in own} & {symbol_key(name) for name in formula.symbols}:
+        raise DerivError(f"`symbols` cannot change {min(clash)}, which is the formula's own")
+    layers = (formula.symbols.values(), own.values(), inherited, check.document.symbols.values(), declared.values())
+    scope = Scope(merged(*layers))
+    depends = _dependence(check, scope, citations, declared)
+    for variable, names in varying.items():
+        for name in names:
+            depends[name] = tuple(dict.fromkeys((*depends.get(name, ()), variable)))
+    return Scope({name: replace(item, depends=depends.get(name, ())) for name, item in scope.symbols.items()})
+
+
+def _dependence(
+    check: Check, scope: Scope, citations: list[Citation], declared: Mapping[str, Symbol]
+) -> dict[str, tuple[str, ...]]:
+    """What each symbol varies with, gathered from every formula in the check."""
+    found: dict[str, dict[str, None]] = {name: dict.fromkeys(item.depends) for name, item in scope.symbols.items()}
+    for name in (
+        name for name in declared if name in scope.symbols and scope.symbols[name].about == declared[name].about
+    ):
+        found[name] |= dict.fromkeys(declared[name].depends)
+    for citation in citations:
+        for name, item in _used(citation).items():
+            target = scope.spelled(Node("name", text=citation.let.get(name, name).strip())).text
+            if target in found:
+                found[target] |= dict.fromkeys(citation.let.get(v, v).strip() for v in item.depends)
+    stated = fields.table(check.options, "depends")
+    for variable in stated:
+        for name in fields.texts(stated, variable):
+            found[scope.spelling(name)][variable] = None
+    for node in _inline_nodes(check, citations, scope, found):
+        for part in node.walk():
+            inner = part.args[0].bare() if part.text == "diff" and part.op == "call" else part
+            if inner is not part and inner.op == "name" and inner.text in found and inner.text != variable_of(part):
+                found[inner.text][variable_of(part)] = None
+    return {name: tuple(v for v in variables if v != name) for name, variables in found.items()}
+
+
+def _inline_nodes(check: Check, citations: list[Citation], scope: Scope, found: Mapping[str, object]) -> list[Node]:
+    given = [item.get("equation") if isinstance(item, dict) else item for item in fields.items(check.options, "given")]
+    texts = [*given, *fields.items(check.options, "exact"), *(t for c in citations for t in c.let.values())]
+    lenient = Scope(
+        {name: replace(item, depends=("t",) if found[name] else ()) for name, item in scope.symbols.items()}
+    )
+    nodes = []
+    for text in (text for text in texts if isinstance(text, str) and "diff" in text):
+        nodes.append(lenient.parse(text))
+    return nodes

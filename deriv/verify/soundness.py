@@ -1,0 +1,164 @@
+"""What must hold of an argument before its conclusion counts: no circle, no hidden restriction, parents in range."""
+
+import sympy as sp
+
+from deriv.algebra.domain import Domain, Range
+from deriv.algebra.elimination import HELPER, INPUT, Branch, eliminate
+from deriv.algebra.factoring import factored
+from deriv.algebra.identity import is_zero
+from deriv.algebra.jets import Functions
+from deriv.algebra.signs import signs_of
+from deriv.errors import DerivError
+from deriv.notation.symbolic import symbol, to_text, variable_of
+from deriv.notation.tree import Node
+from deriv.verify.argument import Argument, Problem, Undecided, gap, loose_range, names_in
+from deriv.verify.premises import Citation, Inline, instantiated
+
+
+def _functions(argument: Argument) -> Functions:
+    return Functions(frozenset(argument.premises.term(name) for name, item in argument.symbols.items() if item.depends))
+
+
+def _calculus(node: Node) -> set[Node]:
+    return {part for part in node.walk() if variable_of(part)}
+
+
+def refuse_restatement(argument: Argument) -> None:
+    """An inline premise that is the conclusion in another arrangement, or under other names, proves nothing."""
+    premises, lowered = argument.premises, _functions(argument).lowered
+    ties = [Inline(n, r) for n, r in zip(premises.formula.where, premises.where, strict=True) if n.text == "="]
+    written = set().union(*map(_calculus, premises.formula.written))
+    domain = Domain({symbol(name): item.coherent_range() for name, item in argument.symbols.items()})
+    aliases = _aliases(argument)
+    for inline in (inline for inline in premises.inline + ties if _calculus(inline.node) <= written):
+        for relation in (inline.relation, *_as_formula_reads(argument, inline.node)):
+            premise = lowered(gap(relation)).xreplace(aliases)
+            for goal in argument.goals:
+                same_kind = isinstance(goal, sp.Eq) == isinstance(relation, sp.Eq)
+                if same_kind and _says_the_same(premise, lowered(gap(goal)), domain):
+                    raise DerivError(f"the premise {inline.node} merely restates the conclusion")
+
+
+def _as_formula_reads(argument: Argument, node: Node) -> list[sp.Rel]:
+    formula = argument.premises.formula
+    is_own = formula.units == "stated" and set(node.names()) <= set(formula.symbols) and not _calculus(node)
+    return [formula.scope.coherent(node)] if is_own else []
+
+
+def _aliases(argument: Argument) -> dict[sp.Expr, sp.Expr]:
+    """Helper symbols that inline premises make just another name for something."""
+    lowered, found = _functions(argument).lowered, {}
+    pairs = [tuple(map(lowered, i.relation.args)) for i in argument.premises.inline if isinstance(i.relation, sp.Eq)]
+    for pair in pairs:
+        a, b = (side.xreplace(found) for side in pair)
+        a, b = (b, a) if a.is_Symbol and a.name in argument.premises.own else (a, b)
+        if a.is_Symbol and b.is_Symbol and a.name not in argument.premises.own:
+            found = {old: new.xreplace({a: b}) for old, new in found.items()} | {a: b}
+    return found
+
+
+def _says_the_same(premise: sp.Expr, goal: sp.Expr, domain: Domain) -> bool:
+    if not premise.free_symbols or factored(premise).free_symbols != factored(goal).free_symbols:
+        return False
+    if factored(premise / goal).is_number:
+        return True
+    branches = eliminate(Branch((premise,), domain), dict.fromkeys(premise.free_symbols, INPUT)) or []
+    solved = [branch for branch in branches if branch.moves and not branch.conflict]
+    return any(is_zero(goal.xreplace(branch.values), domain) for branch in solved)
+
+
+def refuse_own_inequalities(argument: Argument) -> None:
+    """They would narrow the range of the proof, but not that of the formula."""
+    if all(not isinstance(goal, sp.Eq) for goal in argument.goals):
+        return
+    for inline in argument.premises.inline:
+        if not isinstance(inline.relation, sp.Eq) and names_in(inline.relation) <= set(argument.premises.own):
+            raise DerivError(f"the premise {inline.node} narrows the formula's range; put it in the formula's `where`")
+
+
+def require_solved(argument: Argument, problem: Problem, branch: Branch) -> None:
+    """Raise unless the premises were all used, with safe divisions, and leave the formula's inputs free."""
+    if branch.conflict:
+        raise DerivError(f"the premises contradict each other or the ranges: {branch.conflict}")
+    values = branch.values
+    fixed = [move.symbol for move in branch.moves if move.symbol in problem.own]
+    if any(isinstance(goal, sp.Eq) for goal in argument.goals) or not argument.goals:
+        _require_free_inputs(argument, problem, fixed, values)
+    if branch.equations:
+        raise Undecided(
+            f"{to_text(branch.equations[0])} = 0 could not be solved for any symbol; "
+            "an angle needs a range on which its sine or cosine is one-to-one"
+        )
+    if branch.doubts:
+        doubt = to_text(branch.doubts[0])
+        raise Undecided(f"the proof divides by {doubt}, which may be zero; narrow a range or add `where` {doubt} != 0")
+
+
+def _require_free_inputs(argument: Argument, problem: Problem, fixed: list[sp.Symbol], values: dict) -> None:
+    # A derivative follows its function, and each helper left free gives one degree of freedom back.
+    claimed = set().union(*(goal.free_symbols for goal in problem.goals))
+    named = [s for s in fixed if s.name in argument.symbols]
+    counted = named + [s for s in fixed if s not in named and s in claimed and not named]
+    helpers = {s for own in counted for s in values[own].free_symbols if problem.ranks.get(s) == HELPER}
+    if len(counted) - len(helpers) <= argument.freedom:
+        return
+    tied = [s for s in counted if problem.ranks[s] == INPUT] or counted
+    pinned = [s for s in tied if not factored(values[s]).free_symbols]
+    if pinned:
+        value = to_text(factored(values[pinned[0]]))
+        raise DerivError(f"the premises contradict the range of {pinned[0]}: together they hold only if it is {value}")
+    tie = f"{tied[-1]} = {to_text(factored(values[tied[-1]]))}"
+    raise Undecided(f"the premises hold only where {tie} (as quantities); if that is meant, add it to `where`")
+
+
+def parents_beyond(argument: Argument, domain: Domain, values: dict) -> tuple[dict[str, str], dict[str, str]]:
+    """How each parent is used outside its ranges; and how outside its signs or conditions, which no proof survives."""
+    beyond: dict[str, str] = {}
+    beyond_signs: dict[str, str] = {}
+    lowered = _functions(argument).lowered
+    own = {symbol(name) for name in argument.premises.own}
+    for citation, mapping in zip(argument.premises.citations, argument.premises.mappings, strict=True):
+        parent = citation.parent
+        for name, term in mapping.items():
+            value, item = lowered(term), parent.symbols[name]
+            if name in parent.outputs or item.differential or not value.free_symbols <= own:
+                continue
+            options = [value, value.xreplace(values)]
+            usage = f"{parent.id} is used with {name} = {to_text(value)}, which may leave"
+            if not any(_within(option, loose_range(item, parent), domain) for option in options):
+                beyond_signs[parent.id] = f"{usage} the signs (for an angle, the quarter turns) of its range there"
+            elif not any(_within(option, item.coherent_range(), domain) for option in options):
+                beyond[parent.id] = f"{usage} its range there"
+        if unmet := _unmet_condition(argument, citation, mapping, domain, values):
+            beyond_signs[parent.id] = f"{parent.id} holds only where {unmet}; add that to `where`"
+    return beyond, beyond_signs
+
+
+def _within(value: sp.Expr, limits: Range, domain: Domain) -> bool:
+    """Ends count as inside, since the formulas are continuous."""
+    if not value.free_symbols <= set(domain.ranges):
+        return False
+    above = limits.low.is_infinite or -1 not in signs_of(value - limits.low, domain)
+    return bool(above and (limits.high.is_infinite or 1 not in signs_of(value - limits.high, domain)))
+
+
+_FORBIDDEN = {"<": {1}, "<=": {1}, ">": {-1}, ">=": {-1}, "!=": set(), "==": {1, -1}}
+
+
+def parent_conditions(argument: Argument, citation: Citation, mapping: dict) -> list[sp.Rel]:
+    parent, lowered = citation.parent, _functions(argument).lowered
+    nodes = [node for node in parent.where if set(node.names()) <= set(mapping)]
+    found = [instantiated(parent, parent.scope.coherent(node), mapping) for node in nodes]
+    return [relation.func(*map(lowered, relation.args), evaluate=False) for relation in found]
+
+
+def _unmet_condition(argument: Argument, citation: Citation, mapping: dict, domain: Domain, values: dict) -> str:
+    own = {symbol(name) for name in argument.premises.own}
+    for relation in parent_conditions(argument, citation, mapping):
+        options = [gap(relation), gap(relation).xreplace(values)]
+        if isinstance(relation, sp.Eq):
+            if not is_zero(options[1], domain):
+                return to_text(relation)
+        elif options[0].free_symbols <= own and all(signs_of(o, domain) & _FORBIDDEN[relation.rel_op] for o in options):
+            return to_text(relation)
+    return ""
