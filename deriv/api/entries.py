@@ -67,9 +67,12 @@ class Formula(Entry):
 
         answer = evaluate(self._entry, _named(values), target, unit)
         _warn(answer)
-        complete = target is None and len(values) == len(self.symbols)
-        tested = complete or (target is None and self.kind == "criterion")
-        return answer.holds if tested and answer.holds is not None else answer.quantity()
+        is_test = len(values) == len(self.symbols) or (self.kind == "criterion" and answer.relation == "=")
+        if target is None and is_test and answer.holds is not None:
+            return answer.holds
+        if answer.holds is False:
+            warnings.warn(f"{self.id} is not met by these values", stacklevel=2)
+        return answer.quantity()
 
     def solve(self, name: str | sp.Symbol) -> Any:
         """A closed form for one symbol, in SymPy."""
@@ -96,9 +99,20 @@ class Formula(Entry):
         return "; ".join(map(str, self._entry.written)) or self.title
 
 
+class Table(Entry):
+    def __call__(self, target: str | None = None, unit: str | None = None, /, **keys: object) -> Any:
+        """The main result at `keys`, or the column `target`, as a Pint quantity."""
+        from deriv.calc.lookup import look_up
+
+        answer = look_up(self._entry, _named(keys), target, unit)
+        _warn(answer)
+        return answer.quantity()
+
+
 FACADES: dict[str, type[Entry]] = {
     "formula": Formula,
     "model": Formula,
+    "table": Table,
 }
 
 

@@ -35,8 +35,9 @@ class Outcome:
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> "Outcome":
-        steps = tuple(Step(**step) for step in data["steps"])
-        return cls(**data | {"steps": steps} | {key: tuple(data[key]) for key in ("assumptions", "parents")})
+        tuples: dict[str, Any] = {key: tuple(data[key]) for key in ("assumptions", "parents")}
+        tuples["steps"] = tuple(Step(**step) for step in data["steps"])
+        return cls(**data | tuples)
 
 
 @dataclass(frozen=True)
