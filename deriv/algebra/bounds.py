@@ -1,7 +1,7 @@
 """The worst error of an approximation on a domain, certified from above and from below."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Set
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -12,14 +12,16 @@ from deriv.algebra import arithmetic as ia
 from deriv.algebra.arithmetic import ZERO, Interval, precision
 from deriv.algebra.boxes import Estimate
 from deriv.algebra.domain import Domain, Point
-from deriv.algebra.forms import error_forms, faces
+from deriv.algebra.factoring import factored
+from deriv.algebra.forms import error_forms, faces, in_fewer_symbols
 from deriv.algebra.gaps import find_gap
 from deriv.algebra.intervals import BITS, sign_at, undefined_at, value_at
 from deriv.algebra.program import symbols_of
 from deriv.algebra.sampling import samples
 from deriv.algebra.search import Cell, Search
 from deriv.algebra.sharpen import Sharpener
-from deriv.algebra.signs import is_defined, is_empty, relevant, signs_of
+from deriv.algebra.sign_rules import relevant
+from deriv.algebra.signs import is_defined, is_empty, signs_of
 from deriv.algebra.witness import Witness, describe
 from deriv.errors import DerivError
 
@@ -27,7 +29,7 @@ Side = Literal["above", "below", "both"]
 Trouble = Literal["undefined", "zero", "pole", "budget"]
 Tolerance = float | sp.Expr
 
-BUDGET = 30_000  # boxes
+BUDGET = 15_000  # boxes
 _TIGHT = 1.009
 _HOPELESS = 1e15  # an error this large, in a box that still has no bound, is taken for a pole
 _SAMPLES = 24
@@ -112,6 +114,8 @@ class _Problem:
         anywhere = dict.fromkeys(symbols_of(approx, exact, *domain.ranges, *domain.conditions), sp.S.One)
         self.witness = Witness(written_error(approx, exact, absolute), domain, next(inner, anywhere))
         for point in [{}, *points]:
+            self.witness.offer({s: point[s] for s in self.search.symbols if s in point})
+        for point in points if self.witness.point is None else ():
             self.witness.offer(point)
         self.proved_within = False
         self._enough = ZERO
@@ -140,12 +144,17 @@ class _Problem:
         witness.climb(search.symbols if math.isfinite(self._high) else ())
         search.floor = witness.size
         if limit is not None and self._is_open(limit) and math.isfinite(self._high):
-            self._cut_while(lambda: self._is_open(limit), self._spent + budget // 30, tight=False)
+            self._cut_while(lambda: self._is_open(limit), self._spent + budget // 50, tight=False)
             if self._is_open(limit) and not self._exceeds(limit):
-                self.proved_within = all(-1 not in signs_of(limit + s * self.error, self.domain) for s in (1, -1))
+                self.proved_within = self._touches(limit)
                 if not self.proved_within:
-                    self._cut_while(lambda: self._is_open(limit), budget, tight=False)
+                    self._cut_while(lambda: self._is_open(limit), self._spent + budget // 3, tight=False)
         return self._high
+
+    def _touches(self, limit: sp.Expr) -> bool:
+        """Show by signs that the error does not pass a tolerance that it may reach, which no cutting can."""
+        problems = [*in_fewer_symbols(self.error, self.domain, self.witness.point or {}), (self.error, self.domain)]
+        return any(all(-1 not in signs_of(limit + s * e, domain) for s in (1, -1)) for e, domain in problems)
 
     def _cut_while(self, wanted: Callable[[], bool], budget: int, tight: bool = True) -> None:
         while self._spent < budget and wanted():
@@ -187,18 +196,47 @@ class _Problem:
         return ErrorBound(ia.float_down(self.witness.size), high, point, self._side(), sign=sign, within=within)
 
     def _side(self) -> Side | None:
-        gap = self.approx - self.exact
-        points = [*self.witness.points_by_sign.values(), *self.points]
-        values = [value_at(written_error(self.approx, self.exact, absolute=True), p) for p in points]
-        if any(v is not None and v > ZERO for v in values) and any(v is not None and v < ZERO for v in values):
-            return "both"
+        gap = written_error(self.approx, self.exact, absolute=True)
+        points = [self.witness.point or self.witness.base, *self.witness.points_by_sign.values(), *self.points]
+        values = [value_at(gap, p) for p in points]
+        seen = {1 if v > ZERO else -1 for v in values if v is not None and not v.contains(0)}
+        if len(seen) != 1:
+            return "both" if seen else None
+        sign = seen.pop()
         scales = {1} if self.absolute else signs_of(self.exact, self.domain, _SIGN_BUDGET)
-        signs = {-1, 0, 1}
+        if any(-sign not in signs_of(e, domain, _SIGN_BUDGET) for e, domain in self._gaps(scales)):
+            return "above" if sign > 0 else "below"
+        # Where the exact form is zero the error has no value, so there the approximation is on no side.
+        if len(scales - {0}) == 1 and math.isfinite(self._high):
+            wrong = -sign * sum(scales)
+            if self._never(wrong):
+                return "above" if sign > 0 else "below"
+            if wrong in self.witness.points_by_sign:
+                return "both"
+        return None
+
+    def _gaps(self, scales: Set[int]) -> Iterator[tuple[sp.Expr, Domain]]:
+        """Expressions with the sign of approx - exact."""
+        gap = self.approx - self.exact
+        yield from in_fewer_symbols(gap, self.domain, self.witness.base)
+        yield factored(gap), self.domain
         if len(scales) == 1:
-            signs = {s * t for s in signs_of(self.error, self.domain, _SIGN_BUDGET) for t in scales} - {0}
-        if len(signs) > 1 or 0 in scales:
-            signs = set(signs_of(gap, self.domain, _SIGN_BUDGET)) - {0}
-        return "above" if signs == {1} else "below" if signs == {-1} else None
+            yield sum(scales) * self.error, self.domain
+
+    def _never(self, sign: int) -> bool:
+        """Whether the error is certified not to take this sign."""
+        search = Search(self.error, self.search.space.domain, floor=ZERO)
+        search.sharpen = lambda cell, found: self.sharpener.narrow(cell.box, found.value, ZERO, eager=True)
+        search.start((sign,), faces(self.error, search.space.domain, search.symbols))
+        stop = self.sharpener.spent + _SIGN_BUDGET
+        while (cell := search.worst) and search.spent + self.sharpener.spent < stop:
+            centre = search.centre_value(cell)
+            if centre and min(sign * centre[0], sign * centre[1]) > ZERO and not cell.conditions:
+                self.witness.offer_centre(search.symbols, cell.box)
+                return False
+            if not search.step():
+                break
+        return search.worst is None
 
     def explained(self, bound: ErrorBound) -> ErrorBound:
         if math.isinf(bound.high):

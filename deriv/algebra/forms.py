@@ -1,6 +1,7 @@
 """Rewrite an error so that intervals see less of it. Each form is equal to the original wherever that is defined."""
 
-from collections.abc import Iterable
+import math
+from collections.abc import Iterable, Iterator
 from itertools import combinations
 
 import sympy as sp
@@ -9,11 +10,11 @@ from flint import arb
 from deriv.algebra import arithmetic as ia
 from deriv.algebra.arithmetic import ONE, ZERO, Undefined
 from deriv.algebra.boxes import estimate, middle
-from deriv.algebra.domain import Domain
+from deriv.algebra.domain import Domain, Point, Range
 from deriv.algebra.factoring import factored
-from deriv.algebra.intervals import box_of
+from deriv.algebra.intervals import box_of, enclose
 from deriv.algebra.program import Box, Symbols, compiled, difference, symbols_of
-from deriv.algebra.signs import signs_of
+from deriv.algebra.signs import is_defined, signs_of
 
 _SIGN_BUDGET = 100
 _MOST_SCALED = 8
@@ -53,10 +54,26 @@ def error_forms(approx: sp.Expr, exact: sp.Expr, domain: Domain, absolute: bool)
         product = cancelled(approx / exact, domain) - 1
         forms = [approx / exact - 1, (approx - exact) / exact, gap / exact, factored(factored(product))]
     forms += [product, split_roots(forms[0], domain)]
+    if (turned := [_conjugated(side, domain) for side in (approx, exact)]) != [approx, exact]:
+        forms.append(turned[0] - turned[1] if absolute else cancelled(turned[0] / turned[1], domain) - 1)
     if product.has(sp.tan):
         plain = factored(product.replace(sp.tan, lambda x: sp.sin(x) / sp.cos(x)))
         forms += [plain] if plain.free_symbols < product.free_symbols else []
     return _tightest(dict.fromkeys(forms), domain), product
+
+
+def _conjugated(expr: sp.Expr, domain: Domain) -> sp.Expr:
+    """Write sqrt(a) - b as (a - b**2)/(sqrt(a) + b), in which nothing nearly cancels."""
+
+    def turn(pair: sp.Add) -> sp.Expr:
+        a, b = pair.args
+        if not any(f.is_Pow and f.exp == sp.S.Half and f.free_symbols for f in sp.Mul.make_args(a * b) + pair.args):
+            return pair
+        if signs_of(a * b, domain, _SIGN_BUDGET) != {-1}:
+            return pair
+        return factored(a**2 - b**2) / (a - b)
+
+    return expr if expr.has(sp.Piecewise) else expr.replace(lambda e: e.is_Add and len(e.args) == 2, turn)
 
 
 def _tightest(forms: Iterable[sp.Expr], domain: Domain) -> sp.Expr:
@@ -81,6 +98,37 @@ def _trial_box(box: Box, place: int) -> Box:
             low, high = (middle((low, high)), high) if turn else (low, middle((low, high)))
         parts.append((low, high))
     return tuple(parts)
+
+
+def in_fewer_symbols(expr: sp.Expr, domain: Domain, point: Point) -> Iterator[tuple[sp.Expr, Domain]]:
+    """The expression with a symbol for an argument such as (d2 - d1)/a, on a domain that holds all its values.
+
+    The new range ends exactly at the argument's value at the point, if it goes no further.
+    """
+    u = sp.Dummy("u", real=True)
+    arguments = {f.args[0] for f in expr.atoms(sp.Function) if not isinstance(f, sp.Piecewise)}
+    for inner in sorted(arguments, key=sp.default_sort_key):
+        if len(inner.free_symbols) < 2 or not inner.free_symbols <= point.keys() or not inner.is_rational_function():
+            continue
+        for symbol in symbols_of(inner):
+            slope = factored(inner.diff(symbol))
+            if slope.has(symbol) or 0 in signs_of(slope, domain) or not is_defined(slope, domain):
+                continue
+            solved = symbol + (u - inner) / slope
+            single = factored(expr.xreplace({inner: u}).xreplace({symbol: factored(solved)}))
+            if len(single.free_symbols) < len(expr.free_symbols):
+                yield single, Domain({**domain.ranges, u: _reach(inner, domain, inner.xreplace(point))})
+                return
+
+
+def _reach(expr: sp.Expr, domain: Domain, known: sp.Expr) -> Range:
+    low, high = (sp.Rational(end) if math.isfinite(end) else sp.S(end) for end in enclose(expr, domain))
+    for mark in (sp.S.Zero, known, sp.S.One, -sp.S.One, sp.S.Half, -sp.S.Half):
+        if not (mark.is_Rational and low < mark < high):
+            continue
+        signs = signs_of(expr - mark, domain)
+        low, high = low if -1 in signs else max(low, mark), high if 1 in signs else min(high, mark)
+    return Range(low, high)
 
 
 def faces(expr: sp.Expr, domain: Domain, symbols: Symbols) -> list[Box]:

@@ -9,7 +9,8 @@ from deriv.algebra.intervals import BITS, sign_at, undefined_at
 from deriv.algebra.program import symbols_of
 from deriv.algebra.sampling import samples
 from deriv.algebra.search import Search
-from deriv.algebra.signs import doubts, relevant, signs_of
+from deriv.algebra.sign_rules import relevant
+from deriv.algebra.signs import doubts, signs_of
 from deriv.algebra.witness import Witness, describe
 
 _BUDGET = 1500

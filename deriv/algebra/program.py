@@ -42,8 +42,22 @@ SPELLED_OUT: dict[Any, Callable[..., sp.Expr]] = {
 }
 
 
+@lru_cache(maxsize=16384)
 def symbols_of(*expressions: sp.Basic) -> Symbols:
-    return tuple(sorted(set().union(*(e.free_symbols for e in expressions)), key=lambda s: (s.name, s.sort_key())))
+    """The free symbols, in the same order on every run."""
+    return tuple(sorted(set().union(*map(_free, expressions)), key=lambda s: (s.name, s.sort_key())))
+
+
+@lru_cache(maxsize=16384)
+def _free(expr: sp.Basic) -> frozenset[sp.Symbol]:
+    if expr.is_Add or expr.is_Mul or expr.is_Pow:
+        return frozenset().union(*map(_free, expr.args))
+    return frozenset(expr.free_symbols)
+
+
+@lru_cache(maxsize=16384)
+def size_of(expr: sp.Basic) -> int:
+    return 1 + sum(map(size_of, expr.args))
 
 
 def difference(relation: sp.Rel) -> sp.Expr:
@@ -85,7 +99,7 @@ class Program:
         self.steps: list[Step] = []
         self.varies: list[bool] = []
         self._places: dict[sp.Basic, int] = {}
-        self._numbers: dict[int, dict[int, Interval]] = {}
+        self._numbers: dict[tuple[int, int], Interval] = {}
         self._place(expr)
 
     def _place(self, expr: sp.Expr) -> int:
@@ -124,27 +138,31 @@ class Program:
         """Raises Undefined if the expression has no value anywhere in the box."""
         values: list[Interval] = []
         grade = SMOOTH
-        numbers = self._numbers.setdefault(ctx.prec, {})
-        for place, (name, args, extra) in enumerate(self.steps):
-            if name == "Mul" or name == "Add":
-                combine = ia.mul if name == "Mul" else ia.add
-                value = values[args[0]]
-                for arg in args[1:]:
-                    value = combine(value, values[arg])
-            elif name == "symbol":
-                value = box[extra]
-            elif name == "number":
-                value = numbers.get(place) or numbers.setdefault(place, ia.around(extra()))
-            elif name == "whole":
-                base = values[args[0]]
-                value = ia.whole_power(base, extra)
-                if extra < 0 and base[0] <= ZERO <= base[1]:
-                    grade = PARTIAL
-            else:
-                value, own = self._apply(name, [values[a] for a in args], extra, box)
-                grade = min(grade, own)
+        for _ in self.steps:
+            value, own = self.advance(values, box)
             values.append(value)
+            if own < grade:
+                grade = own
         return Run(values, grade)
+
+    def advance(self, values: list[Interval], box: Box) -> Graded:
+        """The step that follows those whose values are given."""
+        name, args, extra = self.steps[len(values)]
+        if name == "Mul" or name == "Add":
+            combine = ia.mul if name == "Mul" else ia.add
+            value = values[args[0]]
+            for arg in args[1:]:
+                value = combine(value, values[arg])
+            return value, SMOOTH
+        if name == "symbol":
+            return box[extra], SMOOTH
+        if name == "number":
+            key = ctx.prec, len(values)
+            return self._numbers.get(key) or self._numbers.setdefault(key, ia.around(extra())), SMOOTH
+        if name == "whole":
+            base = values[args[0]]
+            return ia.whole_power(base, extra), PARTIAL if extra < 0 and base[0] <= ZERO <= base[1] else SMOOTH
+        return self._apply(name, [values[a] for a in args], extra, box)
 
     def _apply(self, name: str, args: list[Interval], extra: Any, box: Box) -> Graded:
         if name in ia.FUNCTIONS:

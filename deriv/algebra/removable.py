@@ -13,7 +13,7 @@ from deriv.algebra import arithmetic as ia
 from deriv.algebra.arithmetic import PARTIAL, SMOOTH, Graded, Interval, Undefined
 from deriv.algebra.domain import Domain
 from deriv.algebra.factoring import factored
-from deriv.algebra.forms import cancelled
+from deriv.algebra.forms import cancelled, split_roots
 from deriv.algebra.intervals import enclose
 from deriv.algebra.program import Box, Enclosed, Program, Symbols, compiled, symbols_of
 
@@ -64,8 +64,8 @@ class Regular:
     """Forms of one expression, each free of 0/0 near some of its zeros."""
 
     def __init__(self, expr: sp.Expr, domain: Domain, symbols: Symbols) -> None:
-        self.expr, self.domain, self.symbols = expr, domain, symbols
-        factors = list(dict.fromkeys(_factors(expr)))
+        self.expr, self.domain, self.symbols = _unfolded(expr, domain), domain, symbols
+        factors = list(dict.fromkeys(_factors(self.expr)))
         found = (z for f in factors for z in _zeros(f, factors, domain))
         self.zeros = list(dict.fromkeys(found))
         self._programs: dict[tuple[int, ...], Program] = {}
@@ -92,6 +92,20 @@ class Regular:
         return cancelled(sp.Mul(*parts), self.domain)
 
 
+def _unfolded(expr: sp.Expr, domain: Domain) -> sp.Expr:
+    """Bring out the root that acos hides at 1, and the quotient in a power such as (1 + x)**(1/x)."""
+
+    def unfold(node: sp.Expr) -> sp.Expr:
+        if isinstance(node, sp.acos) and _may_vanish(node, domain):
+            return 2 * sp.asin(sp.sqrt((1 - node.args[0]) / 2))
+        if node.is_Pow and _divides(node.exp) and enclose(node.base, domain)[0] > 0:
+            return sp.exp(node.exp * sp.log(node.base), evaluate=False)
+        return node
+
+    unfolded = expr.replace(lambda node: node.is_Pow or isinstance(node, sp.acos), unfold)
+    return split_roots(unfolded, domain) if expr.has(sp.acos) else unfolded
+
+
 def _as_power(expr: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
     return expr.args if expr.is_Pow and expr.exp.is_Rational else (expr, sp.S.One)
 
@@ -110,8 +124,17 @@ def _factors(expr: sp.Expr) -> Iterator[sp.Expr]:
 
 
 def _zeros(factor: sp.Expr, others: list[sp.Expr], domain: Domain) -> Iterator[Zero]:
-    if factor.is_polynomial() or factor.has(*_KINKED) or not _may_vanish(factor, domain):
+    if factor.is_polynomial() is True or factor.has(*_KINKED) or not _may_vanish(factor, domain):
         return
+    for symbol in symbols_of(factor):
+        # A function of x**(1/q) is smooth in that root, though not in x.
+        roots = [p for p in factor.atoms(sp.Pow) if p.base == symbol and p.exp.is_Rational]
+        q = math.lcm(*(p.exp.q for p in roots))
+        if 1 < q <= 6 and enclose(symbol, domain)[0] == 0:
+            mean = _mean(factor.xreplace({symbol: _U**q, **{p: _U ** (p.exp * q) for p in roots}}))
+            if mean:
+                distance = sp.root(symbol, q)
+                yield Zero(factor, distance, distance**mean.order * mean(distance, *mean.letters[1:]))
     for part, root in dict.fromkeys(_suspects(factor, others, domain)):
         if _may_vanish(part - root, domain) and (mean := _mean(factor.xreplace({part: root + _U}))):
             distance = part - root
@@ -145,6 +168,8 @@ def _suspects(factor: sp.Expr, others: list[sp.Expr], domain: Domain) -> Iterato
 
 @lru_cache(maxsize=512)
 def _mean(g: sp.Expr) -> type[Mean] | None:
+    if g.has(*_KINKED):
+        return None
     derivative, order = g, 0
     while order < _HIGHEST_ORDER and derivative.has(_U) and factored(derivative.xreplace({_U: sp.S.Zero})) == 0:
         derivative, order = derivative.diff(_U), order + 1

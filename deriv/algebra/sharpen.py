@@ -1,5 +1,6 @@
 """Costlier enclosures, for the boxes on which the mean-value form does badly."""
 
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 
@@ -8,16 +9,26 @@ from flint import arb
 
 from deriv.algebra import arithmetic as ia
 from deriv.algebra import taylor
-from deriv.algebra.arithmetic import ONE, Interval
+from deriv.algebra.arithmetic import ONE, Interval, Undefined
 from deriv.algebra.boxes import estimate
 from deriv.algebra.domain import Domain, Range
+from deriv.algebra.factoring import factored
 from deriv.algebra.forms import cancelled
-from deriv.algebra.program import Box, Symbols, compiled
+from deriv.algebra.program import Box, Program, Symbols, compiled
 from deriv.algebra.removable import Regular
 
 _PATIENCE = 60  # boxes before anything costly is tried
 _PRODUCTS_IN_A_BOX = 250
 _MOST_RESTS = 24
+
+
+def _agreed(value: Interval, other: Program, box: Box) -> Interval:
+    """Another form counts only where it is defined throughout: the box may be a face on which it is 0/0."""
+    try:
+        found = estimate(other, box)
+        return ia.meet(value, found.value) if found.grade >= ia.DEFINED else value
+    except Undefined:
+        return value
 
 
 class Sharpener:
@@ -35,13 +46,19 @@ class Sharpener:
     def _regular(self) -> Regular:
         return Regular(self.product, self.domain, self.symbols)
 
-    def narrow(self, box: Box, value: Interval, enough: arb) -> Interval:
+    @cached_property
+    def _regular_gap(self) -> Regular:
+        """As one fraction, the error also shows how fast it falls to zero."""
+        return Regular(factored(self._regular.expr), self.domain, self.symbols)
+
+    def narrow(self, box: Box, value: Interval, enough: arb, eager: bool = False) -> Interval:
         """A part of `value` that still holds every value on the box. It stops trying once within `enough` of 0."""
-        self._calls += 1
+        self._calls = max(self._calls, 4 * _PATIENCE * eager) + 1
         for method in (self._far_out, self._near_zeros, self._modelled):
             if ia.magnitude(value)[1] <= enough or (self._calls < _PATIENCE and ia.bounded(value)):
                 break
-            value = ia.meet(value, method(box, value))
+            with suppress(Undefined):
+                value = ia.meet(value, method(box, value))
         return value
 
     def _near_zeros(self, box: Box, value: Interval) -> Interval:
@@ -49,7 +66,11 @@ class Sharpener:
         if program is None:
             return value
         self.spent += 2
-        return estimate(program, box).value
+        value = _agreed(value, program, box)
+        if self._calls > 4 * _PATIENCE and (program := self._regular_gap.near(box)):
+            self.spent += 2
+            return _agreed(value, program, box)
+        return value
 
     def _modelled(self, box: Box, value: Interval) -> Interval:
         """Models are tried less and less often while they do not pay."""
@@ -75,8 +96,7 @@ class Sharpener:
         inner = self._inverted[far]
         near = tuple(ia.inverse(ia.magnitude(part)) if side else part for part, side in zip(box, far, strict=True))
         self.spent += 3
-        plain = estimate(inner.program, near).value
-        return ia.meet(plain, inner._near_zeros(near, plain))
+        return inner._near_zeros(near, _agreed(value, inner.program, near))
 
     def _is_endless(self, symbol: sp.Symbol) -> bool:
         limits = self.domain.range_of(symbol)

@@ -47,28 +47,35 @@ def enclosure(program: Program, box: Box) -> tuple[Interval, int]:
     moving = [i for i, (low, high) in enumerate(box) if low != high]
     if len(moving) not in _ORDERS or not all(map(ia.bounded, box)):
         return ia.WHOLE, 0
-    run = program.run(box)
-    if run.grade < SMOOTH:
-        return ia.WHOLE, 0
     algebra = _Algebra(_ORDERS[len(moving)])
     symbols = [{0: (low + high) / 2} for low, high in box]
     for k, i in enumerate(moving):
         symbols[i][1 + (1 << _DEGREE_BITS + 4 * k)] = (box[i][1] - box[i][0]) / 2
-    models: list[Model] = []
     cap, ctx.cap = ctx.cap, algebra.order + 2
     try:
-        for (name, args, extra), value, varies in zip(program.steps, run.values, program.varies, strict=True):
-            if name == "symbol":
-                models.append(symbols[extra])
-            elif not varies or name in ("sign", "floor", "ceiling"):
-                models.append({0: ia.ball(value)})
-            else:
-                models.append(algebra.step(name, [models[a] for a in args], [run.values[a] for a in args], extra))
+        return _run(program, box, symbols, algebra), algebra.products
     except (_NoModel, ValueError, ZeroDivisionError):
         return ia.WHOLE, algebra.products
     finally:
         ctx.cap = cap
-    return _bound(models[-1]), algebra.products
+
+
+def _run(program: Program, box: Box, symbols: list[Model], algebra: "_Algebra") -> Interval:
+    """Each sum's interval is narrowed by its model, so that a small difference can still be a divisor."""
+    models: list[Model] = []
+    values: list[Interval] = []
+    for (name, args, extra), varies in zip(program.steps, program.varies, strict=True):
+        value, grade = program.advance(values, box)
+        if grade < SMOOTH:
+            raise _NoModel
+        if name == "symbol":
+            models.append(symbols[extra])
+        elif not varies or name in ("sign", "floor", "ceiling"):
+            models.append({0: ia.ball(value)})
+        else:
+            models.append(algebra.step(name, [models[a] for a in args], [values[a] for a in args], extra))
+        values.append(ia.meet(value, _bound(models[-1])) if name == "Add" else value)
+    return ia.meet(values[-1], _bound(models[-1]))
 
 
 @cache

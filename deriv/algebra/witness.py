@@ -13,6 +13,7 @@ from deriv.algebra.sampling import contains, decimal_between, inner_ends
 
 _BITS = (128, 1024, 8192)
 _CLIMBS = 14
+_NOTICEABLE = arb((2**100 + 1, -100))  # more than rounding, so that ties keep the first, plainest point
 _LARGEST = arb(10) ** 300
 
 
@@ -37,7 +38,7 @@ class Witness:
         if value is None:
             return False
         size, sign = max(ZERO, ia.down(abs(value))), 1 if value > ZERO else -1 if value < ZERO else 0
-        better = size > self.size or self.point is None
+        better = size > self.size * _NOTICEABLE or self.point is None
         if not (better or sign not in self.points_by_sign) or not contains(self.domain, point):
             return False
         self.points_by_sign.setdefault(sign, point)
