@@ -78,6 +78,8 @@ def _put(expr: sp.Expr, values: Point) -> sp.Expr:
 
 
 def _decide(evidence: Evidence) -> tuple[str, tuple[str, ...]]:
+    if not any(True for _ in samples(evidence.domain, 1, 1)):
+        return "undecided", ("No point was found that meets the ranges and conditions.",)
     refuted = "refuted", ("The sides differ at the witness, in certified arithmetic.",)
     if evidence.try_points(samples(evidence.domain, SPOT_CHECKS, 1)) or evidence.try_corners(2):
         return refuted

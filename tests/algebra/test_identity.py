@@ -62,7 +62,7 @@ def test_false_identity_gets_a_witness_that_sympy_confirms(line):
         assert value.is_Rational
         assert domain.range_of(symbol).low <= value <= domain.range_of(symbol).high
     assert all(condition.subs(point) for condition in domain.conditions)
-    assert (a - b).subs(point).evalf(1000, chop=False).round(900) != 0
+    assert (a - b).subs(point).evalf(20, maxn=1000, strict=True) != 0
 
 
 @pytest.mark.parametrize("line", lines("identities_false.txt"))
@@ -73,9 +73,8 @@ def test_symbolic_steps_alone_never_prove_a_false_identity(line):
 
 
 def test_sampling_alone_is_only_tested():
-    # Ramanujan's identity is true, and beyond every rule here.
-    a = read("cos(2*pi/7)**(1/3) - (-cos(4*pi/7))**(1/3) - (-cos(6*pi/7))**(1/3)")
-    assert prove(a, read("-((3*7**(1/3) - 5)/2)**(1/3)"), Domain()).verdict == "tested"
+    # True, but the rules divide the angle of an inverse function only by 2, 3 and 4.
+    assert prove(*claim("16*cos(acos(x)/5)**5-20*cos(acos(x)/5)**3+5*cos(acos(x)/5) ; x ; x=0..1")).verdict == "tested"
 
 
 def test_nothing_is_proved_where_the_sides_are_never_defined_together():

@@ -5,10 +5,10 @@ from typing import Any
 import sympy as sp
 from flint import fmpz_poly
 
-from deriv.algebra.proving.cases import NONNEGATIVE, POSITIVE
+from deriv.algebra.proving.cases import POSITIVE
 from deriv.algebra.proving.form import Form
 from deriv.algebra.proving.powers import root, sqrt
-from deriv.algebra.proving.ring import Atom, Quotient, OutOfReach
+from deriv.algebra.proving.ring import Atom, OutOfReach, Quotient
 
 Turn = tuple[Quotient, Quotient]  # cosine and sine
 INVERSES = ("asin", "acos", "atan", "atan2")
@@ -171,11 +171,12 @@ def _whole_inverse_turn(form: Form, atom: Atom) -> Turn:
 
 
 def _third_turn(form: Form, whole: Atom) -> Turn:
-    """The cosine of a third of an angle solves 4 c**3 - 3 c = top/bottom; scaled by `bottom`, that cubic is monic."""
-    ring, cos = form.ring, _whole_inverse_turn(form, whole)[0]
-    atom = form.atom("third", ring.expr(cos.bottom) * sp.cos(whole.expr / 3, evaluate=False))
-    ring.relations[atom] = atom.poly**3 - (3 * atom.poly + cos.top) * cos.bottom**2 / 4
-    third = ring.quotient(atom.poly, cos.bottom)
-    if whole.kind == "acos" or form.sign([(whole.argument[0], 1)], wishing=False) <= NONNEGATIVE:
-        return third, sqrt(form, -(third**2) + 1)
-    return third, form.value(form.atom("sin", sp.sin(whole.expr / 3, evaluate=False)))
+    """By the cubics 4 c**3 - 3 c = cos and 4 s**3 - 3 s = -sin. The other ratio of the third is never negative."""
+    ring, (cos, sin) = form.ring, _whole_inverse_turn(form, whole)
+    function, known = (sp.cos, cos) if whole.kind == "acos" else (sp.sin, -sin)
+    # Scaled by the denominator, the cubic is monic.
+    atom = form.atom("third", ring.expr(known.bottom) * function(whole.expr / 3, evaluate=False))
+    ring.relations[atom] = atom.poly**3 - (3 * atom.poly + known.top) * known.bottom**2 / 4
+    third = ring.quotient(atom.poly, known.bottom)
+    other = sqrt(form, -(third**2) + 1)
+    return (third, other) if whole.kind == "acos" else (other, third)

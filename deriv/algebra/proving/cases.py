@@ -40,7 +40,7 @@ class Log:
     """Shared by all cases of a proof."""
 
     steps: dict[str, None] = field(default_factory=dict)  # an ordered set
-    searches_left: int = 30  # for signs, counting only those that fail
+    searches_left: int = 16  # for signs, counting only those that fail
 
 
 @dataclass

@@ -12,7 +12,7 @@ from deriv.algebra.intervals import value_at
 from deriv.algebra.sampling import contains, samples
 
 BITS = 320
-GRID = 24
+GRID, MAX_GRID = 24, 1000
 MAX_ROOTS = 6
 MAX_EVALUATIONS = 5000
 OFFSETS = [Fraction(1, 10**digits) for digits in (3, 6, 9, 14, 22, 40)]
@@ -92,9 +92,9 @@ class Scout:
             if self.left <= 0:
                 return
             low, high = ends(self.domain, symbol)
-            grid = _grid(low, high)
-            turns = self._roots(_slope(guard, symbol), base, symbol, grid)
-            roots = self._roots(guard, base, symbol, sorted({*grid, *turns}))
+            grid = _grid(low, high, self._steps(guard, base, symbol, low, high))
+            turns = self._roots(_slope(guard, symbol), base, symbol, grid, guard)
+            roots = self._roots(guard, base, symbol, sorted({*grid, *turns}), guard)
             marks = sorted({*roots, *turns})
             self.marks.setdefault(symbol, {}).update(dict.fromkeys(map(_exact, marks)))
             between = [(a + b) / 2 for a, b in pairwise([low, *marks, high])] if marks else []
@@ -107,18 +107,32 @@ class Scout:
             if turns:
                 base = base | {symbol: _exact(turns[0])}
 
+    def _steps(self, guard: sp.Expr, base: Point, symbol: sp.Symbol, low: Fraction, high: Fraction) -> int:
+        """Enough to follow each wave of a sum of waves, whose deepest trough may be any of them."""
+        steps = GRID
+        for wave in guard.atoms(sp.sin, sp.cos) if guard.is_Add else ():
+            first, last = (self._value(wave.args[0], base, symbol, at) for at in (low, high))
+            if first is not None and last is not None:
+                steps = max(steps, int(abs(last - first)))
+        return steps if steps <= MAX_GRID else GRID
+
     def _value(self, expr: sp.Expr, base: Point, symbol: sp.Symbol, at: Fraction) -> Fraction | None:
         self.left -= 1
         value = value_at(expr, base | {symbol: _exact(at)}, BITS)
         return None if value is None else Fraction(0) if value.contains(0) else midpoint(value)
 
-    def _roots(self, expr: sp.Expr, base: Point, symbol: sp.Symbol, grid: list[Fraction]) -> list[Fraction]:
+    def _roots(
+        self, expr: sp.Expr, base: Point, symbol: sp.Symbol, grid: list[Fraction], guard: sp.Expr
+    ) -> list[Fraction]:
+        """Zeros of `expr`; of many, those where `guard` is nearest to zero."""
         if not expr.has(symbol):
             return []
         known = [(at, value) for at in grid if (value := self._value(expr, base, symbol, at)) is not None]
         roots = [at for at, value in known if value == 0][:MAX_ROOTS]
         crossings = [(left, right) for left, right in pairwise(known) if left[1] * right[1] < 0]
-        for left, right in crossings[: MAX_ROOTS - 1] + crossings[MAX_ROOTS - 1 :][-1:]:
+        if len(crossings) > MAX_ROOTS:
+            crossings.sort(key=lambda pair: abs(self._value(guard, base, symbol, _secant(*pair)) or 0))
+        for left, right in crossings[:MAX_ROOTS]:
             roots.append(self._close_in(expr, base, symbol, left, right))
         return roots
 
@@ -130,11 +144,11 @@ class Scout:
         old: tuple[Fraction, Fraction],
         new: tuple[Fraction, Fraction],
     ) -> Fraction:
-        """The Illinois method, with bisections for jumps. A short fraction is preferred, as it may be the exact zero."""
+        """The Illinois method, with bisections for jumps. A short fraction is preferred: it may be exact."""
         scale = max(abs(old[0]), abs(new[0]))
         for step in range(70):
-            share = Fraction(1, 2) if step % 5 == 4 else new[1] / (new[1] - old[1])
-            at = Fraction(round((new[0] + share * (old[0] - new[0])) / scale * 2**280), 2**280) * scale
+            at = (old[0] + new[0]) / 2 if step % 5 == 4 else _secant(old, new)
+            at = Fraction(round(at / scale * 2**280), 2**280) * scale
             value, moved = self._value(expr, base, symbol, at), abs(at - new[0])
             if not value or (step and moved < scale / 2**220):
                 break
@@ -142,8 +156,12 @@ class Scout:
         return (at / scale).limit_denominator(10**45) * scale if scale < OFFSETS[3] else at.limit_denominator(10**32)
 
 
-def _grid(low: Fraction, high: Fraction) -> list[Fraction]:
-    grid = {low + (high - low) * step / GRID for step in range(GRID + 1)}
+def _secant(left: tuple[Fraction, Fraction], right: tuple[Fraction, Fraction]) -> Fraction:
+    return right[0] + right[1] / (right[1] - left[1]) * (left[0] - right[0])
+
+
+def _grid(low: Fraction, high: Fraction, steps: int) -> list[Fraction]:
+    grid = {low + (high - low) * step / steps for step in range(steps + 1)}
     if high - low > 1000 * min(abs(low), abs(high)) and high - low > 1000:
         decades = [side * Fraction(10) ** power for power in range(-6, 19) for side in (1, -1)]
         grid |= {value for value in decades if low < value < high}

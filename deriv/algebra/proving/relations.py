@@ -11,7 +11,6 @@ from deriv.algebra.proving.cases import NONZERO, POSITIVE, brief
 from deriv.algebra.proving.form import Form
 from deriv.algebra.proving.ring import Quotient
 from deriv.algebra.proving.vanishing import vanishes
-from deriv.algebra.signs import sign_of
 
 BITS = 160
 MAX_COEFFICIENT = 400
@@ -42,12 +41,10 @@ def _angle_is_zero(form: Form, total: Quotient) -> bool:
     if not vanishes(form, sin.top):
         return False
     expr = total.expr()
-    if vanishes(form, (cos - 1).top) or form.sign([(cos, 1)], strictly=True) == POSITIVE:
-        period = 2 * sp.pi
-    else:
-        period = sp.pi
+    whole_turns = vanishes(form, (cos - 1).top) or form.sign([(cos, 1)], strictly=True) == POSITIVE
+    period = 2 * sp.pi if whole_turns else sp.pi
     if _branches_bound(form, total, period / sp.pi) or all(
-        sign_of(period + side * expr, form.case.domain) == "positive" for side in (1, -1)
+        form.case.sign(period + side * expr, strictly=True) == POSITIVE for side in (1, -1)
     ):
         form.case.note(f"{brief(expr)} is a multiple of {period} and certified smaller than that, so it is zero.")
         return True

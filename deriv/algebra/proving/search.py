@@ -10,7 +10,7 @@ from deriv.algebra.proving.cases import ANY, Case, Log
 from deriv.algebra.proving.form import Form
 from deriv.algebra.proving.normal_form import convert
 from deriv.algebra.proving.relations import find_relations
-from deriv.algebra.proving.ring import Budget, Full, Nowhere, Quotient, Ring, OutOfReach
+from deriv.algebra.proving.ring import Budget, Full, Nowhere, OutOfReach, Quotient, Ring
 from deriv.algebra.proving.vanishing import vanishes
 from deriv.algebra.signs import is_empty
 

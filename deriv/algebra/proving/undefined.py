@@ -9,11 +9,12 @@ import sympy as sp
 from deriv.algebra.domain import Domain, Point
 from deriv.algebra.intervals import sign_at, value_at
 from deriv.algebra.proving.cases import NONNEGATIVE, NONZERO, POSITIVE, Signs, brief
-from deriv.algebra.proving.points import Scout, by_name, corners
-from deriv.algebra.sampling import contains, samples
-from deriv.algebra.signs import is_empty, signs_of
+from deriv.algebra.proving.points import Scout, by_name, corners, few_points
+from deriv.algebra.sampling import contains
+from deriv.algebra.signs import is_defined, is_empty, signs_of
 
 FAILS = {NONZERO: "= 0", NONNEGATIVE: "< 0", POSITIVE: "<= 0"}
+NO_BRANCH = "no branch applies"
 MAX_SEARCHES = 6
 MAX_POINTS = 100
 
@@ -33,13 +34,14 @@ def describe(expr: sp.Expr, domain: Domain) -> Iterator[str]:
         yield "is undefined everywhere: it divides by zero or is not real"
         return
     searches = 0
-    for need in dict.fromkeys(_needs(expr, ())):
-        part = Domain(domain.ranges, domain.conditions + need.conditions)
+    for need in dict.fromkeys(_needs(expr, domain, ())):
+        part = _within(domain, need.conditions)
         if _certain(need, part):
             continue
         searches += 1
-        place = _place(need, part) if searches <= MAX_SEARCHES else None
+        place = _place(expr, need, part) if searches <= MAX_SEARCHES else None
         where = f"where {brief(need.guard)} {FAILS[need.signs]} ({need.cause})"
+        where = f"where {NO_BRANCH}" if need.cause == NO_BRANCH else where
         yield f"may be undefined {where}" if place is None else f"is undefined {where}{place}"
 
 
@@ -48,16 +50,17 @@ def _certain(need: Need, domain: Domain) -> bool:
     return signs <= need.signs or (bool(need.conditions) and is_empty(domain))
 
 
-def _place(need: Need, domain: Domain) -> str | None:
-    symbols, bases = by_name(need.guard), list(samples(domain, 12, 3))
+def _place(expr: sp.Expr, need: Need, domain: Domain) -> str | None:
+    symbols, bases = by_name(need.guard), few_points(domain)
     edges = (point for base in bases[:1] for point in corners(domain, symbols, base, 16) if contains(domain, point))
     for point in islice(chain(bases, edges, Scout(domain).around([need.guard])), MAX_POINTS):
         value = value_at(need.guard, point, 128)
         if value is None:
             continue
         sign = 1 if value > 0 else -1 if value < 0 else sign_at(need.guard, point)
-        if sign is not None and sign not in need.signs:
-            return f", as at {_show(point, symbols)}" if symbols else ""
+        if sign is not None and sign not in need.signs and value_at(expr, point, 128) is None:
+            shown = by_name(expr) if need.cause == NO_BRANCH else symbols
+            return f", as at {_show(point, shown)}" if shown else ""
         if need.signs == NONZERO and _crosses(need.guard, point, domain):
             return f", near {_show(point, symbols)}"
     return None
@@ -79,18 +82,24 @@ def _show(point: Point, symbols: list[sp.Symbol]) -> str:
     return ", ".join(f"{symbol} = {float(point[symbol]):.12g}" for symbol in symbols)
 
 
-def _needs(expr: sp.Basic, conditions: tuple[sp.Rel, ...]) -> Iterator[Need]:
+def _within(domain: Domain, conditions: tuple[sp.Rel, ...]) -> Domain:
+    return Domain(domain.ranges, domain.conditions + conditions)
+
+
+def _needs(expr: sp.Basic, domain: Domain, conditions: tuple[sp.Rel, ...]) -> Iterator[Need]:
     if isinstance(expr, sp.Piecewise):
         for branch, condition in expr.args:
-            yield from _needs(condition, conditions)
-            yield from _needs(branch, conditions + _relations(condition))
+            yield from _needs(condition, domain, conditions)
+            yield from _needs(branch, domain, conditions + _relations(condition))
             conditions += _relations(sp.Not(condition).to_nnf() if isinstance(condition, sp.Or) else ~condition)
         last = expr.args[-1].cond
         if last != sp.true and all(isinstance(piece.cond, sp.Rel) for piece in expr.args):
-            yield Need(sp.S.Zero, NONZERO, "no branch applies", conditions)
+            yield Need(sp.S.Zero, NONZERO, NO_BRANCH, conditions)
         return
     for argument in expr.args:
-        yield from _needs(argument, conditions)
+        yield from _needs(argument, domain, conditions)
+    if isinstance(expr, sp.Pow) and not expr.exp.is_Rational and is_defined(expr, _within(domain, conditions)):
+        return  # as (-1)**n is, and 0**y
     for guard, signs, cause in _own_needs(expr):
         for factor in _zero_factors(guard) if signs == NONZERO else [guard]:
             yield Need(factor, signs, cause, conditions)

@@ -10,7 +10,7 @@ from deriv.algebra.proving.form import MAX_SIGN_TERMS, Form
 from deriv.algebra.proving.ring import Atom, Poly, Ring
 
 MAX_TERMS = 400
-MAX_ALGEBRAIC_DEGREE = 200
+MAX_ALGEBRAIC_DEGREE = 100
 
 
 def vanishes(form: Form, poly: Poly, depth: int = 4) -> bool:

@@ -118,5 +118,6 @@ def _guards_of(node: sp.Basic) -> Iterator[sp.Expr]:
         yield sp.sin(sp.pi * node.args[0] / node.args[1], evaluate=False)
     elif isinstance(node, sp.sin | sp.cos | sp.tan | sp.cot | sp.sec | sp.csc):
         yield sp.sin(2 * node.args[0], evaluate=False)
+        yield node.args[0]
     elif isinstance(node, sp.Function) and not isinstance(node, sp.Piecewise):
         yield from (argument for argument in node.args if isinstance(argument, sp.Expr))
