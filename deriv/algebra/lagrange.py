@@ -95,19 +95,17 @@ def _terms(expr: sp.Expr, variables: Collection[sp.Symbol]) -> Iterator[sp.Expr]
             yield term
 
 
-def _derivative(expr: sp.Expr, x: sp.Symbol) -> sp.Expr:
-    """Sums, products and powers directly, which is several times as fast as `sympy.diff`."""
-    if x not in expr.free_symbols:
-        return sp.S.Zero
+def _derivative(expr: sp.Expr, x: sp.Symbol, *factors: sp.Expr) -> sp.Expr:
+    """Times `factors`. Sums, products and powers are done directly, which is faster than `sympy.diff`."""
     args = expr.args
-    if expr.is_Symbol:
-        return sp.S.One
+    if expr == x:
+        return sp.Mul(*factors)
+    moving = [i for i, arg in enumerate(args) if x in arg.free_symbols]
     if expr.is_Add:
-        return sp.Add(*(_derivative(arg, x) for arg in args))
+        return sp.Add(*(_derivative(args[i], x, *factors) for i in moving))
     if expr.is_Mul:
-        moving = (i for i, arg in enumerate(args) if x in arg.free_symbols)
-        return sp.Add(*(sp.Mul(*args[:i], _derivative(args[i], x), *args[i + 1 :]) for i in moving))
+        return sp.Add(*(_derivative(args[i], x, *factors, *args[:i], *args[i + 1 :]) for i in moving))
     if expr.is_Pow and expr.exp.is_Rational:
-        return sp.Mul(expr.exp, expr.base ** (expr.exp - 1), _derivative(expr.base, x))
+        return _derivative(expr.base, x, *factors, expr.exp, expr.base ** (expr.exp - 1))
     # Min and Max give steps, which the notation writes with `sign`.
-    return sp.diff(expr, x).replace(sp.Heaviside, lambda step, *_: (1 + sp.sign(step)) / 2)
+    return sp.Mul(*factors, sp.diff(expr, x).replace(sp.Heaviside, lambda step, *_: (1 + sp.sign(step)) / 2))

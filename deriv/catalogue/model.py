@@ -59,14 +59,12 @@ class Model(Formula):
         """What each of `relations` and `variables` stands for, in plain symbols."""
         found: dict[sp.Symbol, sp.Expr] = {}
         for node in self.relations + self.variables:
-            found[symbol(node.args[0].text)] = self._plain(node.args[1], found)
+            found[symbol(node.args[0].text)] = self.plain(node.args[1], found)
         return found
 
-    def plain(self, node: Node) -> sp.Basic:
-        """In coherent units and the plain symbols of `system`, with `relations` and `variables` put in."""
-        return self._plain(node, self.definitions)
-
-    def _plain(self, node: Node, defined: Mapping[sp.Symbol, sp.Expr]) -> sp.Basic:
+    def plain(self, node: Node, defined: Mapping[sp.Symbol, sp.Expr] | None = None) -> sp.Basic:
+        """In coherent units and the plain symbols of `system`, with `defined` put in: by default, `definitions`."""
+        defined = self.definitions if defined is None else defined
         expr = self.scope.coherent(node)
         swaps = {item: defined.get(symbol(item.name), symbol(item.name)) for item in expr.atoms(AppliedUndef)}
         for rate in expr.atoms(sp.Derivative):

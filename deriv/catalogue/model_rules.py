@@ -15,7 +15,7 @@ from deriv.catalogue.readings import (
 from deriv.catalogue.scope import TIME, Scope
 from deriv.errors import DerivError
 from deriv.notation.homogeneity import Measure, Mismatch, times
-from deriv.notation.symbolic import variable_of
+from deriv.notation.symbolic import symbol, variable_of
 from deriv.notation.tree import Node
 from deriv.notation.units import parse_unit
 
@@ -125,6 +125,10 @@ def _check_orders(model: "Model") -> None:
             raise DerivError(f"`{key}` holds {found[0]}; it may depend on coordinates, velocities and time only")
     if not system.kinetic.free_symbols & set(system.velocities):
         raise DerivError("`kinetic` holds no velocity; write diff(q, t), or name the `velocities`")
-    for name, value in model.definitions.items():
-        if any(node.args[0].text == name.name for node in model.variables) and not value.free_symbols & state:
+    present = {item for exprs in (*parts.values(), system.forces) for expr in exprs for item in expr.free_symbols}
+    for position, velocity in zip(system.coordinates, system.velocities, strict=True):
+        if position not in present and velocity not in present:
+            raise DerivError(f"the coordinate {position} is in no energy or force")
+    for name in (node.args[0].text for node in model.variables):
+        if not model.definitions[symbol(name)].free_symbols & state:
             raise DerivError(f"the variable {name} holds no coordinate or velocity; put it in `relations`")

@@ -95,12 +95,16 @@ class Table(Entry):
             results = {c.name: row[c.name][index if len(row[c.name]) > 1 else 0] for c in self.results}
             yield dict(zip(down, cells, strict=True)) | {key.name: cell for key, cell in place} | results
 
+    def is_spread(self, column: Column) -> bool:
+        """Whether it is the body of a grid: a result with a value for each place along the top."""
+        return not column.match and any(len(row[column.name]) > 1 for row in self.rows)
+
     def layout(self) -> tuple[list[Heading], list[list[str]]]:
         """The headings and the rows of text, to print. The cells are the user's text, and need escaping."""
         headings: list[Heading] = []
         lines: list[list[str]] = [[] for _ in self.rows]
         for column in (column for column in self.columns if not column.across):
-            spread = not column.match and any(len(row[column.name]) > 1 for row in self.rows)
+            spread = self.is_spread(column)
             headings += [Heading(column, place) for place in self._places] if spread else [Heading(column)]
             for line, row in zip(lines, self.rows, strict=True):
                 texts = [str(cell) for cell in row[column.name]]
@@ -114,13 +118,15 @@ def read(entry_id: str, raw: fields.Raw, document: Document) -> Table:
     if not declared or not fields.items(raw, "rows"):
         raise DerivError("a table needs `columns` and `rows`")
     down = [name for name in declared if "across" not in fields.table(declared, name)]
-    rows = _named_cells(fields.items(raw, "rows"), down)
+    rows = _named_cells(fields.items(raw, "rows"), down, len(declared) == 1)
     columns: dict[str, Column] = {}
     for name, keys in declared.items():
         with blame(f"column {name}"):
             columns[name] = _read_column(name, keys, [row[name] for row in rows] if name in down else keys["across"])
     if len({symbol_key(column.name) for column in columns.values()}) < len(columns):
         raise DerivError("two columns are spellings of one name")
+    if not any(column.match for column in columns.values()):
+        raise DerivError('no column is a key; say how one is matched, as in match = "exact"')
     shape = [len(column.across) for column in columns.values() if column.across]
     table = Table(
         **entry_fields(entry_id, raw, document),
@@ -131,9 +137,9 @@ def read(entry_id: str, raw: fields.Raw, document: Document) -> Table:
     return table
 
 
-def _named_cells(rows: list[Any], names: list[str]) -> list[dict[str, Any]]:
-    if len(names) == 1 and not any(isinstance(row, list) for row in rows):
-        rows = [[rows]] if len(rows) > 1 else [rows]  # a series: one row that lists its values
+def _named_cells(rows: list[Any], names: list[str], is_series: bool) -> list[dict[str, Any]]:
+    if is_series and not any(isinstance(row, list) for row in rows):
+        rows = [[rows]]  # a series: one row that lists its values
     for number, row in enumerate(rows, start=1):
         if not isinstance(row, list) or len(row) != len(names):
             raise DerivError(f"row {number} must be a list of {len(names)} cells: {', '.join(names)}")
@@ -214,8 +220,6 @@ def _refuse_repeats(table: Table, width: int) -> None:
     down = [key.name for key in table.keys if not key.across]
     if width * sum(prod(len(row[name]) for name in down) for row in table.rows) > MAX_RECORDS:
         raise DerivError(f"a table may have {MAX_RECORDS} combinations of keys at most")
-    if not table.keys and len(table.rows) > 1:
-        raise DerivError('no column is a key; say how one is matched, as in match = "exact"')
     seen = set()
     for record in table.records:
         cells = [record[key.name] for key in table.keys]
