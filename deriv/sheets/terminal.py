@@ -18,6 +18,7 @@ from deriv.sheets.verdict_text import UNCONFIRMED, point
 from deriv.verify.result import Outcome, Result
 
 _WIDEST = 110
+_IN_COHERENT_UNITS = ("derive", "ode", "bound")
 _READINGS = {"restored": "restored from a damaged source", "added": "added; the source does not print it"}
 _UNITS = {"any": "any coherent units", "stated": "only those above: it relates the numbers in these units"}
 _MATCHES = {
@@ -33,6 +34,8 @@ _MATCHES = {
 def entry_text(entry: Entry, result: Result) -> str:
     body = BODIES[entry.type](entry) if entry.type in BODIES else []
     blocks = [[f"{entry.id}: {entry.title}"], *body, _about(entry, result), *map(_outcome, result.outcomes)]
+    if getattr(entry, "units", "") == "stated" and any(o.method in _IN_COHERENT_UNITS for o in result.outcomes):
+        blocks.append(_wrapped("", "The algebra above is in coherent SI units, so its constants may look different."))
     return "\n\n".join("\n".join(block) for block in blocks if block)
 
 
@@ -136,14 +139,13 @@ def _wrapped(lead: str, text: str) -> list[str]:
 
 
 def _about(entry: Entry, result: Result) -> list[str]:
-    said_below = any(outcome.message == result.message for outcome in result.outcomes)
     rows = [
         ("Kind", result.kind),
         ("Units", _UNITS[entry.units] if isinstance(entry, Formula) else ""),
         ("Source", entry.source),
         ("Reading", UNCONFIRMED if result.unconfirmed else _READINGS.get(entry.reading, "")),
         ("Note", entry.note),
-        ("Verdict", _headline(result.verdict, "" if said_below else result.message)),
+        ("Verdict", _headline(result.verdict, result.message)),
         *(("", note) for note in result.notes),
     ]
     return [line for label, text in rows for line in _wrapped(f"{label:<9}", text)]
