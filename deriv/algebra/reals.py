@@ -194,6 +194,8 @@ def _split_point(a: Real, b: Real) -> Real:
         return mp.zero
     if mp.isinf(a) or mp.isinf(b):
         end, far = (a, b) if mp.isinf(b) else (b, a)
+        if abs(end) > 1e20:  # further out, quadrature sees too little of the tail to tell
+            raise Undefined("its integral does not converge")
         return end + mp.sign(far) * (1 + 3 * abs(end))
     return a + (b - a) * mp.mpf("0.4871")
 

@@ -68,7 +68,7 @@ def _equation_for(formula: Formula, x: sp.Symbol, coherent: bool) -> sp.Expr:
 def _solutions(
     formula: Formula, gap: sp.Expr, x: sp.Symbol, candidates: list[sp.Expr], domain: Domain, coherent: bool
 ) -> Iterator[Values]:
-    """Points in range that satisfy the equation; made without the candidates where possible, to show a missed branch."""
+    """Solutions in range, made without the candidates where possible so that a missed branch shows."""
     chance, count = random.Random(0), 0
     others = [y for y in domain.ranges if y != x and y in gap.free_symbols]
     linear = [(y, [-p[1] / p[0]]) for y in others if (p := linear_parts(gap, y)) and not formula.symbols[y.name].values]

@@ -4,6 +4,7 @@ Loading Pint's registry takes longer than a whole `deriv eval`, so the everyday 
 them against Pint) and Pint is asked for the rest. Angles and turns are never left to Pint, which confuses them.
 """
 
+import re
 from fractions import Fraction
 from functools import cache
 from typing import Any, NamedTuple
@@ -131,12 +132,7 @@ def ask_pint(name: str) -> Named:
     except (pint.PintError, ValueError, TypeError, AttributeError):
         raise DerivError(f"{name} is not a known unit.{suggest(name, [*EVERYDAY, *_OWN])}") from None
     # Pint reads Ns and Pas as plurals of N and Pa, and daNm as a count of yarn.
-    is_plural = name.endswith("s") and name[:-1] in registry and registry.get_name(name[:-1]) == registry.get_name(name)
-    if (
-        (is_plural and not name.islower())
-        or name in ("kgs", "kgfs")
-        or registry.get_name(name).endswith("number_meter")
-    ):
+    if re.fullmatch(r"\w{0,2}(N|Pa|W|J|V|A|kg|kgf|kp)s", name) or registry.get_name(name).endswith("number_meter"):
         raise DerivError(f"the unit {name} is ambiguous; for a product write {name[:-1]}*{name[-1]}")
     roots = dict(registry.Quantity(1, root).unit_items())
     powers = [Fraction(unit.dimensionality.get(f"[{base}]", 0)) for base in _PINT_BASES]
