@@ -7,7 +7,7 @@ from flint import fmpz_mat
 
 from deriv.algebra.intervals import value_at
 from deriv.algebra.proving import angles, powers
-from deriv.algebra.proving.cases import NONZERO, POSITIVE, brief
+from deriv.algebra.proving.cases import NONNEGATIVE, NONZERO, POSITIVE, brief
 from deriv.algebra.proving.form import Form
 from deriv.algebra.proving.ring import Quotient
 from deriv.algebra.proving.vanishing import vanishes
@@ -27,13 +27,30 @@ def find_relations(form: Form) -> Iterator[sp.Expr]:
     ]
     if inverses:
         for total in _guesses(form, [*inverses, *form.angles, form.pi() / 12]):
-            if _angle_is_zero(form, total):
+            if _is_principal_value(form, total) or _angle_is_zero(form, total):
                 yield total.expr()
     logs = [value for atom in atoms if atom.kind == "log" and (value := form.value(atom)).as_atom() is atom]
     for total in _guesses(form, logs) if len(logs) > 1 else ():
         if vanishes(form, (powers.exp(form, total) - 1).top):
             form.case.note(f"{brief(total.expr())} is zero, as its exponential is 1.")
             yield total.expr()
+
+
+def _is_principal_value(form: Form, total: Quotient) -> bool:
+    """asin(u) is the one angle within [-pi/2, pi/2] whose sine is u; likewise acos. This needs no sign of a root."""
+    terms = [(atom, multiple) for multiple, term in total.terms() if (atom := term.as_atom()) and abs(multiple) == 1]
+    atom, multiple = min(terms, key=lambda pair: pair[0].index, default=(None, 1))
+    if atom is None or atom.kind not in ("asin", "acos"):
+        return False
+    rest = form.value(atom) - total * multiple
+    cos, sin = angles.turn(form, rest)
+    if not vanishes(form, ((sin if atom.kind == "asin" else cos) - atom.argument[0]).top):
+        return False
+    low, high = BRANCHES[atom.kind]
+    if not all(form.case.sign(gap) <= NONNEGATIVE for gap in (rest.expr() - low * sp.pi, high * sp.pi - rest.expr())):
+        return False
+    form.case.note(f"{brief(rest.expr())} lies on the branch of {brief(atom.expr)} and has the same {atom.kind[1:]}.")
+    return True
 
 
 def _angle_is_zero(form: Form, total: Quotient) -> bool:

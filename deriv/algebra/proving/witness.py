@@ -2,9 +2,11 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from decimal import Decimal
 from itertools import combinations, islice
 
 import sympy as sp
+from flint import arb
 
 from deriv.algebra.domain import Domain, Point
 from deriv.algebra.intervals import sign_at, value_at
@@ -44,12 +46,25 @@ class Evidence:
             if left is None or right is None:
                 return False
             if not left.overlaps(right):
-                return self._accept(point)
+                return self._accept(self._shortened(point, abs(left - right)))
             if all(side.rel_accuracy_bits() >= AGREEING_BITS or abs(side) < 2.0**-200 for side in (left, right)):
                 self.agreed += 1
                 return False
         # Exactly on a jump, balls hold both branches however fine they are.
         return self._try_tiny([point])
+
+    def _shortened(self, point: Point, gap: arb) -> Point:
+        """A point with fewer digits, if the sides differ there by a good part of `gap`."""
+        if all(value.q <= 10**9 for value in point.values()):
+            return point
+        for digits in (3, 5, 7, 9, 12, 15, 20, 25):
+            near = {symbol: sp.Rational(f"{Decimal(v.p) / v.q:.{digits}e}") for symbol, v in point.items()}
+            left, right = (value_at(side, near, PRECISIONS[0]) for side in (self.a, self.b))
+            if left is None or right is None or left.overlaps(right):
+                continue
+            if 4 * abs(left - right) > gap and contains(self.domain, near):
+                return near
+        return point
 
     def _accept(self, point: Point) -> bool:
         if contains(self.domain, point):
