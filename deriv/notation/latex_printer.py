@@ -191,6 +191,8 @@ class Printer:
             return r" \cdot "
         if opens and (left.op == "name" and left.text in self.varying):
             return r" \cdot "
+        if left.op == "name" and re.fullmatch(r"\\(mathrm|text)\{\w{2,}\}", before):
+            return r" \cdot "  # or a word such as sgn would read as a function
         if _is_prefixed(left) and not _is_prefixed(right):
             return r" \cdot " if opens else r"\,"
         is_word = any(node.op == "name" and not self.is_letter(node) for node in (left, right))

@@ -8,6 +8,7 @@ from deriv.catalogue.formula import Formula
 from deriv.catalogue.model import Model
 from deriv.catalogue.symbols import Symbol
 from deriv.catalogue.table import Heading, Table
+from deriv.catalogue.table_cells import GAPS
 from deriv.errors import DerivError, blame
 from deriv.notation.latex_symbols import unit_latex
 from deriv.notation.parser import parse
@@ -68,6 +69,7 @@ def _entry(entry: Entry, result: Result, refs: Mapping[str, Ref], room: float) -
             raise DerivError(f"a sheet cannot show a {entry.type}")
         quoter = Quoter(symbol_names(entry.symbols.values()), refs, room - 2)
         is_formula = isinstance(entry, Formula)
+        stated_units = isinstance(entry, Formula) and entry.units == "stated"
         return EntryView(
             id=entry.id,
             number=refs[entry.id].number,
@@ -80,7 +82,7 @@ def _entry(entry: Entry, result: Result, refs: Mapping[str, Ref], room: float) -
             grid=_grid(entry, quoter) if isinstance(entry, Table) else None,
             symbols=tuple(_symbol(item, quoter, is_formula) for item in entry.symbols.values()),
             remarks=tuple(remark for remark in _remarks(entry, result, quoter) if remark.line),
-            evidence=tuple(evidence(outcome, quoter) for outcome in result.outcomes),
+            evidence=tuple(evidence(outcome, quoter, stated_units) for outcome in result.outcomes),
         )
 
 
@@ -92,7 +94,9 @@ def _warning(result: Result, quoter: Quoter) -> Line:
 
 
 def _unit(item: Symbol) -> Line:
-    return (Math(unit),) if (unit := unit_latex(item.unit.text)) else ()
+    unit = unit_latex(item.unit.text)
+    # A degree sign with no number is too small to see.
+    return ("deg",) if unit == unit_latex("deg") else (Math(unit),) if unit else ()
 
 
 def _symbol(item: Symbol, quoter: Quoter, has_range: bool) -> SymbolRow:
@@ -107,8 +111,12 @@ def _remarks(entry: Entry, result: Result, quoter: Quoter) -> list[Remark]:
         found.append(Remark("Valid for", (*conditions, ".") if conditions else ()))
         if entry.units == "stated":
             found.append(Remark("Units", ("It holds only for numbers in the units listed.",)))
-    # The table of symbols already marks those that are taken as positive.
-    notes = [note for note in result.notes if not note.startswith("Taken as positive")]
+    if isinstance(entry, Table):
+        marks = {str(cell) for row in entry.rows for cells in row.values() for cell in cells if cell.is_gap}
+        key = "; ".join(f"{'–' if mark == '-' else mark} means that {GAPS[mark]}" for mark in sorted(marks))
+        found.append(Remark("Gaps", (f"{key}.",) if key else ()))
+    # The table of symbols and the remark on units say these already.
+    notes = [note for note in result.notes if not note.startswith(("Taken as positive", "Its constants carry units"))]
     found.append(Remark("Note", quoter.words(entry.note)))
     found.append(Remark("Caution", joined(map(quoter.words, map(sentence, notes)), " ")))
     reading = _READINGS.get(entry.reading, "") + (", and no check confirms it" if result.unconfirmed else "")
@@ -157,6 +165,7 @@ def _heading(heading: Heading, quoter: Quoter) -> tuple[Line, ...]:
     column = heading.column
     lines = [joined(filter(None, [(Math(quoter.names[column.name]),), _unit(column.symbol)]))]
     for key, cell in heading.at:
+        text = str(cell) if key.is_text else str(cell).replace("-", "−")
         sign = (" ", Math("="), " ") if cell.value is not None else (": ",)
-        lines.append(joined(filter(None, [(Math(quoter.names[key.name]), *sign, str(cell)), _unit(key.symbol)]), " "))
+        lines.append(joined(filter(None, [(Math(quoter.names[key.name]), *sign, text), _unit(key.symbol)]), " "))
     return tuple(lines)

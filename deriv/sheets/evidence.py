@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from deriv.notation.latex_symbols import symbol_latex, unit_latex, with_unit
-from deriv.sheets.phrases import Quoter, rounded, sentence
+from deriv.sheets.phrases import Quoter, joined, read, rounded, sentence
 from deriv.sheets.view import Evidence, Line, Math, Passage
 from deriv.verify.result import FAILING, Outcome, Step
 
@@ -17,11 +17,18 @@ _HEADINGS = {
 }
 
 
-def evidence(outcome: Outcome, quoter: Quoter) -> Evidence:
+def evidence(outcome: Outcome, quoter: Quoter, stated_units: bool) -> Evidence:
     declared = {name: symbol_latex(name, latex) for name, latex in outcome.details.get("latex", {}).items()}
-    quoter = replace(quoter, names={**declared, **quoter.names})
+    used = (name for step in outcome.steps if (node := read(step.math)) for name in node.names())
+    quoter = replace(quoter, names={**{name: symbol_latex(name) for name in used}, **declared, **quoter.names})
+    heading = _HEADINGS.get(outcome.method, outcome.method.capitalize())
+    if outcome.method == "example" and outcome.steps and outcome.verdict not in FAILING:
+        # Its steps are two short sentences, and its message repeats the second.
+        story = joined((quoter.words(sentence(step.text)) for step in outcome.steps), " ")
+        return Evidence(heading, outcome.verdict, (), (Passage(story),))
+    converts = stated_units and outcome.method in ("derive", "ode", "bound")
     return Evidence(
-        heading=_HEADINGS.get(outcome.method, outcome.method.capitalize()),
+        heading=f"{heading}, worked in coherent SI units" if converts else heading,
         verdict=outcome.verdict,
         steps=tuple(_step(step, quoter) for step in outcome.steps),
         findings=tuple(_findings(outcome, quoter)),
@@ -41,11 +48,11 @@ def _findings(outcome: Outcome, quoter: Quoter) -> list[Passage]:
     quoted = [step.math for step in outcome.steps]
     for curve in outcome.details.get("curves", ()):
         if not any(maths.endswith(curve["exact"]) for maths in quoted):
-            found.append(quoter.passage(("The exact value, in coherent SI units:",), curve["exact"]))
-    is_certified = outcome.verdict == "bounded" and "error_high" in outcome.details
+            found.append(quoter.passage(("The exact value:",), curve["exact"]))
+    is_certified = outcome.verdict == "bounded" and outcome.details.get("error_high") is not None
     line = _certified_error(outcome) if is_certified else quoter.words(sentence(outcome.message))
     if outcome.witness:
-        lead = " Counterexample: " if outcome.verdict in FAILING else " Worst at "
+        lead = " Counterexample: " if outcome.verdict in FAILING else " The worst point found: "
         line = (*line, lead, *quoter.point(outcome.witness), ".")
     return [*found, Passage(line)] if line else found
 
@@ -60,4 +67,5 @@ def _certified_error(outcome: Outcome) -> Line:
     low, high = amount("error_low", up=False), amount("error_high", up=True)
     size: Line = ("is ", high) if low == high else ("lies between ", low, " and ", high)
     kind = "absolute" if details.get("absolute") else "relative"
-    return f"Certified: the worst {kind} error ", *size, "; the tolerance is ", amount("tolerance", up=True), "."
+    tolerance = Math(with_unit(rounded(float(f"{details['tolerance']:.10g}"), True, scale, figures=10), unit))
+    return f"Certified: the worst {kind} error ", *size, "; the tolerance is ", tolerance, "."

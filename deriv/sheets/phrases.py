@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
 import sympy as sp
 
 from deriv.catalogue.symbols import Symbol
 from deriv.errors import DerivError
+from deriv.notation.latex_commands import GREEK_COMMANDS
 from deriv.notation.latex_lines import display_latex
 from deriv.notation.latex_printer import Printer
 from deriv.notation.latex_symbols import number_latex, symbol_latex, unit_latex, with_unit
@@ -19,6 +20,17 @@ from deriv.notation.tree import Node
 from deriv.sheets.view import Line, Math, Passage, Ref
 
 _QUANTITY = re.compile(r"(-?)(\d+\.?\d*(?:[eE][-+]?\d+)?)(?: +([^-+*/ ].*))?")
+_WORD = re.compile(r"((?<![\w*/^'])[A-Za-z]\w*(?:\.[A-Za-z]\w*)?(?![\w*/^]))")
+# One whole item of a list such as "with r = d1/2, nu = 0.3".
+_ASSIGNMENT = re.compile(r"(?:(?<=with )|(?<=, )|(?<=takes )|(?<=at ))(\w+ = (?:[^,;:()]|\([^()]*\))+?)(?=[,;:]|\.?$)")
+
+
+def read(maths: str) -> Node | None:
+    """The tree of a step's maths, where any symbol may take arguments; None if it cannot be read."""
+    try:
+        return parse(maths, set(re.findall(r"([^\W\d]\w*)\(", maths)) - {*FUNCTIONS, *FUNCTION_ALIASES})
+    except DerivError:
+        return None
 
 
 def joined(lines: Iterable[Line], separator: str = ", ") -> Line:
@@ -28,9 +40,7 @@ def joined(lines: Iterable[Line], separator: str = ", ") -> Line:
 def sentence(text: str) -> str:
     """With a full stop, and a capital unless it starts with what may be a symbol or an id."""
     text = text.strip()
-    if re.match(r"(an?|[a-z]{2,}) [a-z]", text) and not symbol_latex(text.split()[0]).startswith(
-        ("\\" + text[:2], r"\var")
-    ):
+    if re.match(r"(a|[a-z]{2,})([ ,:] ?\w|$)", text) and re.split("[ ,:]", text)[0] not in GREEK_COMMANDS:
         text = text[0].upper() + text[1:]
     return text if not text or text[-1] in ".!?:" else f"{text}."
 
@@ -48,9 +58,9 @@ def exact_number(value: sp.Expr) -> str:
     return Printer(small=True).write(parse(to_text(value)))
 
 
-def rounded(value: float, up: bool, scale: int = 1) -> str:
-    """To three figures, outwards, so that a certified bound stays one."""
-    context = Context(prec=3, rounding=ROUND_CEILING if up else ROUND_FLOOR)
+def rounded(value: float, up: bool, scale: int = 1, figures: int = 3) -> str:
+    """Outwards, so that a certified bound stays one."""
+    context = Context(prec=figures, rounding=ROUND_CEILING if up else ROUND_FLOOR)
     decimal = context.multiply(Decimal(str(value)), scale).normalize()
     if not decimal.is_finite():
         return r"\infty"
@@ -85,8 +95,22 @@ class Quoter:
         return self.refs.get(entry_id) or Ref(entry_id)
 
     def words(self, text: str) -> Line:
-        """Text, with the ids of entries on the sheet turned into references."""
-        return tuple(self.refs.get(part, part) for part in re.split(r"\b([A-Za-z]\w*\.[A-Za-z]\w*)\b", text) if part)
+        """Text, with ids on the sheet as references, and symbols and their values as maths where that is certain."""
+        line: list[str | Math | Ref] = []
+        for at, part in enumerate(_ASSIGNMENT.split(text)):
+            if at % 2 and (node := read(part)) and all(name in self.names for name in node.names()):
+                line.append(Math(replace(Printer.of([node], self.names), small=True).write(node)))
+            else:
+                pieces = _WORD.split(part)
+                line += map(self._word, pieces, [*pieces[1:], ""])
+        return tuple(span for span in line if span)
+
+    def _word(self, word: str, after: str) -> str | Math | Ref:
+        if word not in self.names:
+            return self.refs.get(word, word)
+        latex = self.names[word]
+        is_no_word = not word.isalpha() or word in GREEK_COMMANDS or latex.startswith(r"\mathrm{d}")
+        return Math(latex) if is_no_word or after.startswith(" = ") or (len(word) == 1 and not after) else word
 
     def inline(self, node: Node) -> Math:
         return Math(display_latex(Printer.of([node], self.names), [node], self.room * 0.8))
@@ -98,11 +122,8 @@ class Quoter:
         """Maths that does not parse is shown as it came."""
         if not maths:
             return Passage(line)
-        called = set(re.findall(r"([^\W\d]\w*)\(", maths)) - {*FUNCTIONS, *FUNCTION_ALIASES}
-        try:
-            return Passage(line, self.display(parse(maths, called)))
-        except DerivError:
-            return Passage((*line, " ", maths))
+        node = read(maths)
+        return Passage(line, self.display(node)) if node else Passage((*line, " ", maths))
 
     def point(self, witness: Mapping[str, str]) -> Line:
         return joined(self._value(name, value) for name, value in witness.items())

@@ -122,4 +122,4 @@ def test_every_character_and_allowed_command_compiles(typeset):
     latex = sheet_of(Result("mine.friction", "", "stated"))
     text = re.sub(CYRILLIC, r"\\DerivCyrillic{\g<0>}", " ".join(map(escape, letters)))
     pages = typeset(latex.replace(r"\end{document}", rf"\raggedright {text} {' '.join(commands)} \end{{document}}"))
-    assert "Э Ю Я" in pages
+    assert "ЭЮЯ" in pages.replace(" ", "")
