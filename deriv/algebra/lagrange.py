@@ -10,6 +10,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import sympy as sp
+from sympy.simplify.fu import TR8
+
+_MAX_TIDIED = 1000  # operations
 
 
 class Clock:
@@ -64,7 +67,7 @@ class System:
         slopes = gradient(self.kinetic - self.potential, {*self.coordinates, *self.velocities})
         drags = gradient(self.dissipation, set(self.velocities))
         return tuple(
-            self.clock.rate(slopes.get(v, sp.S.Zero)) - slopes.get(q, sp.S.Zero) + drags.get(v, sp.S.Zero)
+            _tidy(self.clock.rate(slopes.get(v, sp.S.Zero)) - slopes.get(q, sp.S.Zero)) + drags.get(v, sp.S.Zero)
             for q, v in zip(self.coordinates, self.velocities, strict=True)
         )
 
@@ -72,6 +75,15 @@ class System:
     def residuals(self) -> tuple[sp.Expr, ...]:
         """Lagrange's equations, as expressions that are zero."""
         return tuple(side - force for side, force in zip(self.left_sides, self.forces, strict=True))
+
+
+def _tidy(expr: sp.Expr) -> sp.Expr:
+    """Linkages leave sin**2 + cos**2 and its kin, which vanish once products of sines are turned into sums."""
+    if len(expr.atoms(sp.sin, sp.cos)) < 2 or sp.count_ops(expr) > _MAX_TIDIED:
+        return expr
+    if any(power.exp.is_Rational and abs(power.exp) > 4 for power in expr.atoms(sp.Pow)):
+        return expr
+    return min(expr, sp.expand(TR8(sp.expand(expr))), key=sp.count_ops)
 
 
 def gradient(expr: sp.Expr, variables: Collection[sp.Symbol]) -> dict[sp.Symbol, sp.Expr]:

@@ -44,6 +44,18 @@ class LinearSystem:
     def rows(self) -> list[Row]:
         return [coefficients(residual, self.numbers) for residual in self.residuals]
 
+    def multiple(self, expr: sp.Expr) -> Row:
+        """The number of the equation that `expr` is plainly a multiple of, with the factor; empty if there is none."""
+        try:
+            row = coefficients(expr, self.numbers)
+        except Unsolvable:
+            return {}
+        for number in (number for number in row if self.rows[number].keys() == row.keys()):
+            factor = sp.cancel(row[number] / self.rows[number][number])
+            if factor not in (0, sp.zoo, sp.nan) and cancels(expr - factor * self.residuals[number]):
+                return {} if self._is_zero(self.rows[number][number]) else {number: factor}
+        return {}
+
     def multipliers(self, row: Row) -> Row:
         """The multiples of the equations whose sum has these coefficients."""
         total: Row = {}

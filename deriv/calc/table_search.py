@@ -151,5 +151,9 @@ def _span(key: Column, records: Records) -> str:
     cells = _cells(key, records)
     if key.match in _CHOOSING or len(cells) == 1:
         return _with_unit(key, listed([str(cell) for cell in cells]))
-    low, high = min(cell.low for cell in cells), max(cell.high for cell in cells)  # type: ignore[type-var]
+    low, high = sp.Min(*(cell.low for cell in cells)), sp.Max(*(cell.high for cell in cells))
+    if sp.oo in (high, -low):
+        ends = {"from": low, "up to": high}
+        finite = (f"{word} {show(end, key.symbol.unit)}" for word, end in ends.items() if end.is_finite)
+        return next(finite, "any value")
     return f"{show(low, Unit())} to {show(high, key.symbol.unit)}"

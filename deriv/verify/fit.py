@@ -55,12 +55,13 @@ def run(check: Check, catalogue: Catalogue) -> Outcome:
     def amount(error: sp.Expr) -> str:
         return show(error, output.unit) if absolute else f"{100 * float(error):.3g}%"
 
-    fits, left_out = worst.error <= tolerance, {"lack a value": gaps, "are out of range": len(points) - len(inside)}
+    fits, left_out = worst.error <= tolerance, {"without a value": gaps, "out of range": len(points) - len(inside)}
+    omitted = " and ".join(f"{count} {why}" for why, count in left_out.items() if count)
     tabled = show(worst.point[symbol(output.name)], output.unit)
     found = show(worst.computed, output.unit) if worst.computed.is_real else "no value"
     message = (
         f"{'Fits' if fits else 'Misses'} {table.id} at {len(inside)} points"
-        + "".join(f" ({count} more {why})" for why, count in left_out.items() if count)
+        + (f", leaving out {omitted}" if omitted else "")
         + f". At the worst it gives {found} for the table's {tabled}"
         + (f", off by {amount(worst.error)}" if worst.error.is_finite else "")
         + f"; the tolerance is {amount(tolerance)}."

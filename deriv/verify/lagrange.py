@@ -7,7 +7,7 @@ from functools import cached_property
 import sympy as sp
 
 from deriv.algebra.domain import Point
-from deriv.algebra.identity import is_zero, prove
+from deriv.algebra.identity import Proof, is_zero, prove
 from deriv.algebra.linear_system import LinearSystem, Row, Span, Unsolvable, cancels, coefficients
 from deriv.algebra.signs import signs_of
 from deriv.catalogue.model import Model
@@ -101,13 +101,17 @@ class _Comparison:
         fixed, count = len(span.pivots), len(self.model.coordinates)
         extent = f" They cover {fixed} of the {count} degrees of freedom." if fixed < count else ""
         self.steps.append(Step(f"No equation is missing.{extent}"))
-        self.steps.append(Step("A spot check of each equation, with the accelerations from Lagrange's, agrees."))
+        self.steps.append(Step("A numeric spot check of each equation agrees."))
         change = " after the change of variables" if self.model.variables else ""
         return self.finding("proved", f"The printed equations are Lagrange's{change}.{extent}")
 
     def match(self, number: int, node: Node, left: sp.Expr, right: sp.Expr) -> Row | Outcome:
         """The multiples of Lagrange's equations that add up to a printed one, or its refutation."""
         lagrange, gap = self.lagrange, left - right
+        if multiple := lagrange.multiple(gap):
+            sides = gap, sp.Add(*(factor * lagrange.residuals[j] for j, factor in multiple.items()))
+            if (proof := prove(*sides, self.model.plain_domain(*sides))).verdict in ("proved", "tested"):
+                return self.accept(number, node, multiple, proof)
         solved = {item: lagrange.solution(item) for item in _ordered(left, right) if item in lagrange.numbers}
         sides = left.xreplace(solved), right.xreplace(solved)
         proof = prove(*sides, self.model.plain_domain(*sides, *solved.values()))
@@ -119,6 +123,9 @@ class _Comparison:
         if not cancels(gap - sp.Add(*(factor * lagrange.residuals[j] for j, factor in multipliers.items()))):
             self.range_free = False
             self.unproved += [number] * (proof.verdict != "proved")
+        return self.accept(number, node, multipliers, proof)
+
+    def accept(self, number: int, node: Node, multipliers: Row, proof: Proof) -> Row:
         if proof.undefined:
             self.assumptions.append(f"Equation {number} holds where it is defined. {proof.undefined[0]}")
         self.steps.append(Step(f"Equation {number} {self.origin(multipliers)}", str(node)))

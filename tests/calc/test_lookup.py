@@ -92,7 +92,7 @@ def test_value(ask, name, values, expected):
     [
         ("power", {"section": "A", "d": 150, "V": 12}, "unreadable"),
         ("power", {"section": "B", "d": 125, "V": 15}, "gives no value"),
-        ("power", {"section": "A", "d": 99, "V": 5}, "d = 99 mm is off the table: for section = A"),
+        ("power", {"section": "A", "d": 99, "V": 5}, "d = 99 mm is off the table: for section = A it has from 100 mm"),
         ("power", {"section": "B", "d": 130, "V": 5}, "off the table"),
         ("power", {"section": "A", "d": 100}, r"give V \(belt speed\): 5 to 15 m/s"),
         ("power", {"d": 150, "V": 5}, "give section"),

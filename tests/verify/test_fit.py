@@ -44,7 +44,7 @@ def test_reports_the_worst_row_and_those_left_out(fit):
     assert outcome.verdict == "tested"
     assert outcome.witness == {"b": "41 mm", "d": "200 mm"}
     assert outcome.details["error"] == pytest.approx(1 / 41)
-    assert "2 points (1 more lack a value) (1 more are out of range)" in outcome.message
+    assert "2 points, leaving out 1 without a value and 1 out of range" in outcome.message
 
 
 @pytest.mark.parametrize(
