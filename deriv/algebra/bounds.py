@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Set
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Literal, TypeAlias
 
 import sympy as sp
 from flint import arb
@@ -27,7 +27,7 @@ from deriv.errors import DerivError
 
 Side = Literal["above", "below", "both"]
 Trouble = Literal["undefined", "zero", "pole", "budget"]
-Tolerance = float | sp.Expr
+Tolerance: TypeAlias = float | sp.Expr
 
 BUDGET = 15_000  # boxes
 _TIGHT = 1.009
@@ -118,7 +118,7 @@ class _Problem:
         for point in points if self.witness.point is None else ():
             self.witness.offer(point)
         self.proved_within = False
-        self._enough = ZERO
+        self._enough, self._ceiling = ZERO, math.inf
 
     def _sharpen(self, cell: Cell, found: Estimate) -> Interval:
         return self.sharpener.narrow(cell.box, found.value, self._enough)
@@ -140,7 +140,10 @@ class _Problem:
                 budget //= 5  # Probably an identity, for which no enclosure is ever tight.
         search.floor = witness.size
         search.start((1, -1), faces(self.error, search.space.domain, search.symbols))
-        self._cut_while(lambda: self._high > float(witness.size) * _TIGHT and not self._is_nil(limit), budget)
+        for stop in (budget // 50, budget):
+            self._cut_while(lambda: self._high > float(witness.size) * _TIGHT and not self._is_nil(limit), stop)
+            if stop <= self._spent < budget:
+                self._ceiling = self._relaxed(budget // 50)
         witness.climb(search.symbols if math.isfinite(self._high) else ())
         search.floor = witness.size
         if limit is not None and self._is_open(limit) and math.isfinite(self._high):
@@ -150,6 +153,16 @@ class _Problem:
                 if not self.proved_within:
                     self._cut_while(lambda: self._is_open(limit), self._spent + budget // 3, tight=False)
         return self._high
+
+    def _relaxed(self, budget: int) -> float:
+        """A bound from the same error in fewer symbols, where the worst points form a ridge that is slow to cut."""
+        for error, domain in in_fewer_symbols(self.error, self.domain, self.witness.point or {}):
+            search = Search(error, domain, floor=self.witness.size)
+            search.start((1, -1))
+            while search.spent < budget and search.step():
+                pass
+            return search.top
+        return math.inf
 
     def _touches(self, limit: sp.Expr) -> bool:
         """Show by signs that the error does not pass a tolerance that it may reach, which no cutting can."""
@@ -168,18 +181,18 @@ class _Problem:
 
     @property
     def _high(self) -> float:
-        return max(self.search.top, ia.float_up(self.witness.size))
+        return max(min(self.search.top, self._ceiling), ia.float_up(self.witness.size))
 
     def _is_nil(self, limit: sp.Expr | None) -> bool:
         """No error has shown anywhere, and there is none that matters."""
         return self.witness.size.is_zero() and self._high < (1e-12 if limit is None else float(limit) / 1000)
 
     def _is_open(self, limit: sp.Expr) -> bool:
-        value = _number(limit)
+        value = ball_of(limit)
         return not (self.witness.size > value or arb(self._high) <= value)
 
     def _exceeds(self, limit: sp.Expr) -> bool:
-        if self.witness.size > _number(limit):
+        if self.witness.size > ball_of(limit):
             return True
         point = self.witness.point
         return point is not None and any(sign_at(s * self.error - limit, point) == 1 for s in (1, -1))
@@ -190,8 +203,8 @@ class _Problem:
             high = math.inf
         elif limit is not None and self._exceeds(limit):
             within = False
-        elif limit is not None and math.isfinite(high) and (self.proved_within or arb(high) <= _number(limit)):
-            within, high = True, min(high, ia.float_up(ia.up(_number(limit))))
+        elif limit is not None and math.isfinite(high) and (self.proved_within or arb(high) <= ball_of(limit)):
+            within, high = True, min(high, ia.float_up(ia.up(ball_of(limit))))
         sign = None if point is None else sign_at(self.approx - self.exact, point)
         return ErrorBound(ia.float_down(self.witness.size), high, point, self._side(), sign=sign, within=within)
 
@@ -271,7 +284,7 @@ class _Problem:
         return there is not None and usual is not None and (abs(there) < abs(usual) or usual.is_zero())
 
 
-def _number(limit: sp.Expr) -> arb:
+def ball_of(limit: sp.Expr) -> arb:
     value = value_at(limit, {})
     assert value is not None
     return value

@@ -1,6 +1,7 @@
 """Certified values at exact points, and cheap enclosures on a domain."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import lru_cache
 
 import sympy as sp
@@ -13,6 +14,7 @@ from deriv.algebra.program import ALLOWED, SPELLED_OUT, Box, Symbols, compiled, 
 
 BITS = 128
 _FINER = (1024, 8192)
+_STEPPED = (sp.floor, sp.ceiling, sp.Mod, sp.sign, sp.Piecewise)
 _LARGEST_EXACT_POWER = 20_000  # bits
 
 
@@ -26,6 +28,9 @@ def value_at(expr: sp.Expr, point: Point, bits: int = BITS) -> arb | None:
         value = _interval_at(expr, point, bits)
         if value is None:
             value = _interval_at(_exactly(expr, point), {}, max(bits, _FINER[0]))
+        elif value[0] != value[1] and expr.has(*_STEPPED):  # Rounding may have put the point on both sides of a step.
+            with suppress(_Unsettled):
+                value = _interval_at(_exactly(expr, point), {}, bits) or value
     except (Undefined, _Unsettled):
         return None
     with precision(bits):

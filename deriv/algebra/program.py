@@ -292,7 +292,7 @@ def _acot(a: Interval) -> Graded:
 
 def _gcd(*args: Interval) -> Graded:
     if all(a[0] == a[1] and a[0].is_integer() for a in args):
-        return ia.around(arb(math.gcd(*(int(a[0].unique_fmpz()) for a in args)))), DEFINED
+        return ia.around(arb(math.gcd(*(int(a[0].unique_fmpz() or 0) for a in args)))), DEFINED
     return ia.HALF_LINE, PARTIAL
 
 
@@ -336,8 +336,8 @@ def truth(condition: sp.Basic, symbols: Symbols, box: Box) -> tuple[bool | None,
     low, high = run.value
     seen = [s for s, possible in ((-1, low < ZERO), (0, low <= ZERO <= high), (1, high > ZERO)) if possible]
     met = [s in ALLOWED[condition.rel_op] for s in seen]
-    defined = run.grade >= DEFINED
-    return False if not any(met) else True if all(met) and defined else None, defined
+    total = run.grade >= DEFINED
+    return False if not any(met) else True if all(met) and total else None, total
 
 
 # The signs of `difference` that meet each kind of relation.

@@ -22,6 +22,7 @@ from deriv.algebra.sign_rules import (
     PLUS,
     RISING,
     Signs,
+    completed_squares,
     constant,
     equivalents,
     flipped,
@@ -186,6 +187,10 @@ class Reasoner:
             for form in equivalents(expr):
                 self.work[0] -= 2
                 yield self.signs(form, depth)
+            for lead, rest in completed_squares(expr):
+                self.work[0] -= _REWRITE_COST
+                if 0 not in (outer := self.signs(lead, 0)):
+                    yield product_signs(outer, sum_signs(PLUS | NIL, self.signs(rest, min(depth, 3))))
             for fact, signs in self.facts:
                 for multiple in multiples(expr, fact):
                     self.work[0] -= _REWRITE_COST + size_of(expr) // 2

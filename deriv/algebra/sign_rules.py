@@ -9,7 +9,7 @@ import sympy as sp
 from deriv.algebra.domain import Domain, Point, Range
 from deriv.algebra.factoring import factored
 from deriv.algebra.intervals import sign_at
-from deriv.algebra.program import symbols_of
+from deriv.algebra.program import size_of, symbols_of
 from deriv.algebra.sampling import linear_edge, samples
 
 Signs = frozenset[int]  # those of -1, 0 and 1 that are not ruled out
@@ -74,6 +74,17 @@ def equivalents(expr: sp.Add) -> Iterator[sp.Expr]:
             yield q * g.exp * (g.base - 1)
     if (simpler := factored(expr)) != expr:
         yield simpler
+
+
+def completed_squares(expr: sp.Expr) -> Iterator[tuple[sp.Expr, sp.Expr]]:
+    """For a*x**2 + b*x + c: a, and the r with which 4*a times it is a square plus r."""
+    if size_of(expr) > 80 or not expr.is_polynomial() or any(p.exp > 2 for p in expr.atoms(sp.Pow) if p.exp.is_Number):
+        return
+    for symbol in symbols_of(expr)[:3]:
+        terms = sp.Poly(expr, symbol).all_coeffs()
+        if len(terms) == 3:
+            a, b, c = terms
+            yield a, factored(4 * a * c - b**2)
 
 
 def multiples(expr: sp.Expr, fact: sp.Expr) -> list[sp.Expr]:

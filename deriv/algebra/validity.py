@@ -7,12 +7,12 @@ from flint import arb
 
 from deriv.algebra import arithmetic as ia
 from deriv.algebra.arithmetic import Interval, Undefined, precision
-from deriv.algebra.bounds import Tolerance, exact_tolerance, worst_error, written_error
+from deriv.algebra.bounds import Tolerance, ball_of, exact_tolerance, worst_error, written_error
 from deriv.algebra.boxes import Space, estimate, middle, relative_width
 from deriv.algebra.domain import Domain, Range
 from deriv.algebra.forms import error_forms
 from deriv.algebra.gaps import find_gap
-from deriv.algebra.intervals import BITS, box_of, rational, span, value_at
+from deriv.algebra.intervals import BITS, box_of, rational, span
 from deriv.algebra.program import Box, compiled, symbols_of
 from deriv.algebra.sampling import decimal_between
 from deriv.algebra.sharpen import Sharpener
@@ -58,7 +58,7 @@ class _Sorter:
         self.sides = compiled(written_error(approx, exact, absolute=True) if has_gap else sp.S.One, self.symbols)
 
     def inside(self, limit: sp.Expr) -> list[Interval]:
-        allowed = value_at(limit, {})
+        allowed = ball_of(limit)
         queue, found = deque([self.box]), []
         for _ in range(_BUDGET):
             if not queue:
