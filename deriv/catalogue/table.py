@@ -13,6 +13,7 @@ from deriv.catalogue.entry import ENTRY_KEYS, Entry, entry_fields
 from deriv.catalogue.symbols import Symbol, check_name
 from deriv.catalogue.table_cells import ANY, Cell, cell_text, is_name, name_key, number_cell
 from deriv.errors import DerivError, blame, suggest
+from deriv.notation.latex_commands import check_latex
 from deriv.notation.names import symbol_key
 from deriv.notation.units import parse_unit
 
@@ -160,7 +161,7 @@ def _read_column(name: str, raw: fields.Raw, cells: object) -> Column:
         raise DerivError("a key has one unit for all its rows")
     if not match and ("across" in raw or "default" in raw):
         raise DerivError("`across` and `default` are for keys, which say how they `match`")
-    about, latex = fields.text(raw, "about", ""), fields.text(raw, "latex", "")
+    about, latex = fields.text(raw, "about", ""), check_latex(fields.text(raw, "latex", ""))
     column = Column(
         Symbol(check_name(name), about, parse_unit("1" if unit == "varies" else unit), latex=latex),
         match,

@@ -109,7 +109,9 @@ class _Comparison:
         """The multiples of Lagrange's equations that add up to a printed one, or its refutation."""
         lagrange, gap = self.lagrange, left - right
         if multiple := lagrange.multiple(gap):
-            sides = gap, sp.Add(*(factor * lagrange.residuals[j] for j, factor in multiple.items()))
+            ((row, factor),) = multiple.items()
+            above, below = factor.as_numer_denom()
+            sides = below * gap, above * lagrange.residuals[row]
             if (proof := prove(*sides, self.model.plain_domain(*sides))).verdict in ("proved", "tested"):
                 return self.accept(number, node, multiple, proof)
         solved = {item: lagrange.solution(item) for item in _ordered(left, right) if item in lagrange.numbers}

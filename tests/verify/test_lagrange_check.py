@@ -158,7 +158,7 @@ def test_equations_agree_with_sympy_mechanics(model, keys):
         symbols |= {item: motion.diff(time, order) for item, motion in zip(items, motions, strict=True)}
     expected = LagrangesMethod((system.kinetic - system.potential).xreplace(symbols), motions)
     for side, reference in zip(system.left_sides, expected.form_lagranges_equations(), strict=True):
-        assert sp.expand(side.xreplace(symbols) - reference) == 0
+        assert sp.expand(side.xreplace(symbols) - reference, trig=True).rewrite(sp.exp).expand() == 0
 
 
 @pytest.mark.parametrize(
