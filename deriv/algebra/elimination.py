@@ -13,7 +13,7 @@ from deriv.algebra.isolate import Solution, degree, solve_for
 from deriv.algebra.signs import signs_of
 
 # How willing we are to eliminate a symbol. One with no rank, such as the variable of a limit, is never eliminated.
-HELPER, OUTPUT, INPUT = 0, 1, 2
+HELPER, OUTPUT, PARAMETER, INPUT = range(4)
 MOST_BRANCHES = 16
 _BUDGET = 100
 
@@ -113,7 +113,7 @@ def _candidates(branch: Branch, ranks: Mapping[sp.Symbol, int]) -> list[tuple[in
         unknowns = [symbol for symbol in equation.free_symbols if symbol in ranks]
         has_helper = any(ranks[symbol] == HELPER for symbol in unknowns)
         for symbol in unknowns:
-            stage = ranks[symbol] + (2 if has_helper and ranks[symbol] != HELPER else 0)
+            stage = ranks[symbol] + (INPUT if has_helper and ranks[symbol] != HELPER else 0)
             alone = symbol in equation.args or -symbol in equation.args
             found.append(((stage, not alone, len(unknowns), index, symbol.name), symbol))
     return [(key[0], key[3], symbol) for key, symbol in sorted(found, key=lambda item: item[0])]

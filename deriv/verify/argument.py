@@ -9,7 +9,7 @@ from sympy.core.function import AppliedUndef
 
 from deriv.algebra.calculus import worked_out
 from deriv.algebra.domain import REAL, Domain, Point, Range
-from deriv.algebra.elimination import HELPER, INPUT, OUTPUT, Branch, denominators, eliminate, sign_range
+from deriv.algebra.elimination import HELPER, INPUT, OUTPUT, PARAMETER, Branch, denominators, eliminate, sign_range
 from deriv.algebra.jets import OPAQUE, Functions, calculus_parts, leading_order, prolonged
 from deriv.algebra.signs import is_empty
 from deriv.catalogue import fields
@@ -46,6 +46,7 @@ class Argument:
     goals: list[sp.Rel]
     freedom: int
     kept: set[sp.Symbol] = field(default_factory=set)  # never eliminated
+    keeps_parameters: bool = False  # whether helpers with a finite range are left free where there is a choice
 
     @property
     def symbols(self) -> Mapping[str, Symbol]:
@@ -192,7 +193,11 @@ def _ranks(
     outputs |= {s for s in own if s.name not in argument.symbols}
     outputs |= {tie.lhs for tie in argument.premises.where if isinstance(tie, sp.Eq)}
     ranks = {s: HELPER if s not in own else OUTPUT if s in outputs else INPUT for s in free - argument.kept}
-    return ranks | {s: INPUT for s in variables if ranks.get(s) == HELPER}
+    helpers = [s for s in ranks if ranks[s] == HELPER]
+    if argument.keeps_parameters:
+        ranges = {s: argument.symbols[s.name].range for s in helpers if s.name in argument.symbols}
+        ranks |= {s: PARAMETER for s, ends in ranges.items() if ends and ends[0].is_finite and ends[1].is_finite}
+    return ranks | {s: INPUT for s in helpers if s in variables}
 
 
 def _without_calculus(

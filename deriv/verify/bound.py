@@ -88,7 +88,7 @@ def bound_argument(check: Check, catalogue: Catalogue) -> Argument:
     for left, text in zip(lefts, exact, strict=False):
         with blame("`exact`"):
             premises.give({"equation": f"{left} = {text}", "why": "the exact form"})
-    return open_argument(check, premises)
+    return replace(open_argument(check, premises), keeps_parameters=True)
 
 
 def _tolerance(check: Check, argument: Argument) -> Tolerance:
@@ -129,7 +129,7 @@ def compared(argument: Argument, problem: Problem, branch: Branch) -> tuple[list
         factor, left = goal.lhs.as_independent(*goal.lhs.free_symbols, as_Add=False)
         factor = factor if left.is_Symbol and argument.premises.formula.units == "stated" else sp.S.One
         approx, exact = (side.xreplace(values) / factor for side in (goal.rhs, goal.lhs))
-        if (argument.given and (approx * factor, exact * factor) == (goal.rhs, goal.lhs)) or (
+        if (any(problem.equations) and (approx * factor, exact * factor) == (goal.rhs, goal.lhs)) or (
             (approx.free_symbols | exact.free_symbols) & problem.opaque
         ):
             raise Undecided(f"the premises give no closed form for {to_text(goal.lhs)}")

@@ -12,17 +12,18 @@ from deriv.catalogue.catalogue import Catalogue
 from deriv.catalogue.entry import Check
 from deriv.catalogue.formula import Formula, relations
 from deriv.catalogue.readings import dimension_fault, dimension_gauge, dimension_of, refuse_misread_angles
-from deriv.catalogue.scope import Scope, merged
+from deriv.catalogue.scope import TIME, Scope, merged
 from deriv.catalogue.symbols import Symbol
 from deriv.errors import DerivError, blame
-from deriv.notation.names import symbol_key
-from deriv.notation.parser import is_condition
+from deriv.notation.names import FUNCTIONS, symbol_key
+from deriv.notation.parser import is_condition, parse
 from deriv.notation.quantity import read_quantity, split_quantity
 from deriv.notation.symbolic import function, symbol, variable_of
 from deriv.notation.tree import Node
 from deriv.verify.result import Step
 
 PREMISE_KEYS = ("from", "let", "given", "symbols", "depends", "defines", "note")
+Varying = Mapping[str, Iterable[str]]  # variable to the symbols that change with it
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,7 @@ class Inline:
 class Premises:
     """Everything is coherent, and a symbol that varies is a function of its variables."""
 
-    def __init__(self, check: Check, catalogue: Catalogue, varying: Mapping[str, Iterable[str]] | None = None) -> None:
+    def __init__(self, check: Check, catalogue: Catalogue, varying: Varying | None = None) -> None:
         self.formula = catalogue.formula(check.formula)
         self.citations = _citations(check, catalogue)
         self.scope = _scope(check, catalogue, self.citations, varying or {})
@@ -99,6 +100,9 @@ class Premises:
         with blame(parent.id):
             mapping = {n: self.value_for(s, citation.let.get(n, n)) for n, s in _used(citation).items()}
             self.relations += [instantiated(parent, parent.coherent[n], mapping) for n in citation.equations]
+        varied = {name: mapping[name] for name, item in _used(citation).items() if item.depends}
+        held = [t.name for t in varied.values() if t.is_Symbol and t.name in self.formula.symbols]
+        self.steps += [Step(f"Take {', '.join(held)} as constant in {parent.id}")] if held else []
         renamed = ", ".join(f"{name} = {text}" for name, text in citation.let.items() if name in mapping)
         for index in citation.equations:
             words = parent.title + (f", with {renamed}" if renamed else "")
@@ -189,9 +193,7 @@ def _citations(check: Check, catalogue: Catalogue) -> list[Citation]:
     return found
 
 
-def _scope(
-    check: Check, catalogue: Catalogue, citations: list[Citation], varying: Mapping[str, Iterable[str]]
-) -> Scope:
+def _scope(check: Check, catalogue: Catalogue, citations: list[Citation], varying: Varying) -> Scope:
     formula = catalogue.formula(check.formula)
     document, _, raw = catalogue.locate(check.formula)
     inherited = [item for citation in citations for name, item in _used(citation).items() if name not in citation.let]
@@ -199,48 +201,46 @@ def _scope(
     own = check.document.own_symbols(check.options)
     if clash := {symbol_key(name) for name in own} & {symbol_key(name) for name in formula.symbols}:
         raise DerivError(f"`symbols` cannot change {min(clash)}, which is the formula's own")
-    layers = (formula.symbols.values(), own.values(), inherited, check.document.symbols.values(), declared.values())
-    scope = Scope(merged(*layers))
-    depends = _dependence(check, scope, citations, declared)
-    for variable, names in varying.items():
-        for name in names:
-            depends[name] = tuple(dict.fromkeys((*depends.get(name, ()), variable)))
-    return Scope({name: replace(item, depends=depends.get(name, ())) for name, item in scope.symbols.items()})
-
-
-def _dependence(
-    check: Check, scope: Scope, citations: list[Citation], declared: Mapping[str, Symbol]
-) -> dict[str, tuple[str, ...]]:
-    """What each symbol varies with, gathered from every formula in the check."""
-    found: dict[str, dict[str, None]] = {name: dict.fromkeys(item.depends) for name, item in scope.symbols.items()}
-    for name in (
-        name for name in declared if name in scope.symbols and scope.symbols[name].about == declared[name].about
-    ):
-        found[name] |= dict.fromkeys(declared[name].depends)
-    for citation in citations:
-        for name, item in _used(citation).items():
-            target = scope.spelled(Node("name", text=citation.let.get(name, name).strip())).text
-            if target in found:
-                found[target] |= dict.fromkeys(citation.let.get(v, v).strip() for v in item.depends)
+    mine = [
+        replace(item, depends=declared.get(name, item).depends or item.depends)
+        for name, item in formula.symbols.items()
+    ]
+    scope = Scope(merged(mine, own.values(), inherited, check.document.symbols.values(), declared.values(), [TIME]))
+    depends = _dependence(check, formula, scope, citations)
     stated = fields.table(check.options, "depends")
-    for variable in stated:
-        for name in fields.texts(stated, variable):
-            found[scope.spelling(name)][variable] = None
-    for node in _inline_nodes(check, citations, scope, found):
-        for part in node.walk():
-            inner = part.args[0].bare() if part.text == "diff" and part.op == "call" else part
-            if inner is not part and inner.op == "name" and inner.text in found and inner.text != variable_of(part):
-                found[inner.text][variable_of(part)] = None
-    return {name: tuple(v for v in variables if v != name) for name, variables in found.items()}
+    for variable, names in [*varying.items(), *((key, fields.texts(stated, key)) for key in stated)]:
+        for name in names:
+            depends[scope.spelling(name)][scope.spelling(variable)] = None
+    return Scope({name: replace(item, depends=tuple(depends[name])) for name, item in scope.symbols.items()})
 
 
-def _inline_nodes(check: Check, citations: list[Citation], scope: Scope, found: Mapping[str, object]) -> list[Node]:
+def _dependence(check: Check, formula: Formula, scope: Scope, citations: list[Citation]) -> dict[str, dict[str, None]]:
+    """What each symbol varies with, gathered from every formula in the check."""
+    found = {name: dict.fromkeys(item.depends) for name, item in scope.symbols.items()}
+    rates = _rates(_inline_nodes(check, citations, scope))
+    for citation in citations:
+        target = {n: scope.spelled(Node("name", text=citation.let.get(n, n).strip())).text for n in _used(citation)}
+        for name, item in _used(citation).items():
+            found.get(target[name], {}).update(dict.fromkeys(target[variable] for variable in item.depends))
+        written = [citation.parent.written[index] for index in citation.equations]
+        rates += [(target.get(name, ""), target[variable]) for name, variable in _rates(written)]
+    for name, variable in rates:
+        found.get(name, {})[variable] = None
+    # A formula in plain numbers, such as A = b*h, takes its symbols as constants of the integrals that it comes from.
+    moving = {*formula.symbols, *(variable for _, variable in rates)}
+    for name in formula.symbols:
+        found[name] = {variable: None for variable in found[name] if variable in moving}
+    return {name: {v: None for v in variables if v != name} for name, variables in found.items()}
+
+
+def _rates(nodes: Iterable[Node]) -> list[tuple[str, str]]:
+    """(symbol, variable) for each derivative; the symbol is empty unless it stands alone under `diff`."""
+    calls = [part for node in nodes for part in node.walk() if part.op == "call" and part.text == "diff"]
+    return [(call.args[0].text if call.args[0].op == "name" else "", variable_of(call)) for call in calls]
+
+
+def _inline_nodes(check: Check, citations: list[Citation], scope: Scope) -> list[Node]:
     given = [item.get("equation") if isinstance(item, dict) else item for item in fields.items(check.options, "given")]
     texts = [*given, *fields.items(check.options, "exact"), *(t for c in citations for t in c.let.values())]
-    lenient = Scope(
-        {name: replace(item, depends=("t",) if found[name] else ()) for name, item in scope.symbols.items()}
-    )
-    nodes = []
-    for text in (text for text in texts if isinstance(text, str) and "diff" in text):
-        nodes.append(lenient.parse(text))
-    return nodes
+    varying = [name for name in scope.symbols if name not in FUNCTIONS]
+    return [scope.spelled(parse(text, varying)) for text in texts if isinstance(text, str) and "diff(" in text]

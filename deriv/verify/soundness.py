@@ -3,7 +3,7 @@
 import sympy as sp
 
 from deriv.algebra.domain import Domain, Range
-from deriv.algebra.elimination import HELPER, INPUT, Branch, eliminate
+from deriv.algebra.elimination import INPUT, Branch, eliminate
 from deriv.algebra.factoring import factored
 from deriv.algebra.identity import is_zero
 from deriv.algebra.jets import Functions
@@ -99,7 +99,7 @@ def _require_free_inputs(argument: Argument, problem: Problem, fixed: list[sp.Sy
     claimed = set().union(*(goal.free_symbols for goal in problem.goals))
     named = [s for s in fixed if s.name in argument.symbols]
     counted = named + [s for s in fixed if s not in named and s in claimed and not named]
-    helpers = {s for own in counted for s in values[own].free_symbols if problem.ranks.get(s) == HELPER}
+    helpers = {s for own in counted for s in values[own].free_symbols if s not in problem.own | argument.kept}
     if len(counted) - len(helpers) <= argument.freedom:
         return
     tied = [s for s in counted if problem.ranks[s] == INPUT] or counted
