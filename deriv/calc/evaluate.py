@@ -108,7 +108,9 @@ class _Problem:
             return self.report.limits(edges, x)
         if decided:
             lines = " and ".join(str(item.written) for item in criteria)
-            raise NoSolution(f"with these inputs there is no value of {x} at which {lines} turns from met to failed")
+            raise NoSolution(
+                f"no limit on {x} was found at which {lines} turns from met to failed; give {x} to test it"
+            )
         return None
 
     def side(self, state: State, x: sp.Symbol, edge: State, criterion: Relation) -> str:

@@ -12,10 +12,11 @@ from deriv.calc.inputs import Given
 from deriv.calc.roots import MAX_ROOTS, distinct
 from deriv.calc.system import Relation, State, System
 from deriv.catalogue.formula import Formula
+from deriv.catalogue.readings import dimension_gauge, name_dimension
 from deriv.catalogue.symbols import Symbol
 from deriv.errors import DerivError
 from deriv.notation.symbolic import symbol
-from deriv.notation.units import Unit, conversion
+from deriv.notation.units import Unit, conversion, parse_unit
 
 
 class NoSolution(DerivError):
@@ -66,14 +67,13 @@ class Report:
         return replace(answer, relation=sign, alternatives=alternatives, warnings=(*warnings, *answer.warnings))
 
     def tested(self, state: State) -> Answer:
-        """Nothing was missing: the value shown is that of the side which was worked out."""
+        """Nothing was missing: the value shown is the left side of the tightest relation."""
         item = min(state.testable, key=lambda item: (item.is_met(state.values), -_tightness(item, state.values)))
         sides = [side.bare() for side in item.written.args]
         named = next((side.text for side in sides if side.op == "name"), "")
         if named:
             # A criterion such as F/A <= sigma is shown in the unit of its bare symbol.
-            shown = next((k for k in (0, 1) if sides[k].op not in ("name", "number")), 0)
-            shown = 0 if item.is_equation and sides[0].op == "name" else shown
+            shown = 1 if item.numeric.lhs.is_number else 0
             number = real(item.numeric.args[shown], state.values)
             if self.formula.units == "any":
                 own = self.formula.symbols[named].unit
@@ -86,9 +86,6 @@ class Report:
         return self._completed(value, state, set(state.values), every_equation=True)
 
     def _unnamed(self, item: Relation, values: Values) -> Value:
-        from deriv.catalogue.readings import dimension_gauge, name_dimension
-        from deriv.notation.units import parse_unit
-
         side, own = item.written.args[0], Unit()
         if self.formula.units == "any" and (measure := dimension_gauge(self.formula.scope).measure(side)):
             own = parse_unit(name_dimension(measure).removeprefix("in "))

@@ -57,7 +57,7 @@ class Flattener:
             raise _Unusable(f"{to_text(expr)} is a derivative of an unknown function, which no single value fixes")
         if isinstance(expr, AppliedUndef):
             if not all(arg.is_Symbol and arg.name in self.formula.symbols[expr.name].depends for arg in expr.args):
-                raise _Unusable(f"it needs {to_text(expr, arguments=True)}, the value of an unknown function")
+                raise _Unusable(f"it needs {expr}, the value of an unknown function")
             if isinstance(self.given.get(expr.name), tuple):
                 raise _Unusable(f"{expr.name} takes a list only under a sum")
             return symbol(expr.name)

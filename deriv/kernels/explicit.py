@@ -68,18 +68,19 @@ def _equation_for(formula: Formula, x: sp.Symbol, coherent: bool) -> sp.Expr:
 def _solutions(
     formula: Formula, gap: sp.Expr, x: sp.Symbol, candidates: list[sp.Expr], domain: Domain, coherent: bool
 ) -> Iterator[Values]:
-    """Solutions in range, made without the candidates where possible so that a missed branch shows."""
+    """Solutions in range, some made without the candidates, so that a missed branch shows."""
     chance, count = random.Random(0), 0
     others = [y for y in domain.ranges if y != x and y in gap.free_symbols]
-    linear = [(y, [-p[1] / p[0]]) for y in others if (p := linear_parts(gap, y)) and not formula.symbols[y.name].values]
-    y, forms = linear[0] if linear else (x, candidates)
+    forms = [(y, -p[1] / p[0]) for y in others if (p := linear_parts(gap, y)) and not formula.symbols[y.name].values]
+    forms += [(x, root) for root in candidates]
     for attempt in range(_TRIES):
         point = {}
         for z, span in domain.ranges.items():
             item = formula.symbols[z.name]
             choices = [item.unit.to_coherent(v) if coherent else v for v in item.values]
             point[z] = real(chance.choice(choices)) if choices else draw(span, chance)
-        value = real_or_none(forms[attempt % len(forms)], point)
+        y, form = forms[attempt % len(forms)]
+        value = real_or_none(form, point)
         if value is None or not contains(domain.range_of(y), value):
             continue
         point[y] = value

@@ -1,6 +1,7 @@
 """A formula as a function of plain arrays in its symbols' units."""
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from deriv.catalogue.formula import Formula
 from deriv.errors import DerivError, blame
@@ -21,6 +22,8 @@ def formula_kernel(formula: Formula, target: str | None = None) -> Kernel:
             raise DerivError(f"name the symbol to compute: one of {', '.join(formula.outputs or formula.symbols)}")
         else:
             expr = explicit(formula, formula.outputs[0] if target is None else str(target), coherent=False)
+        if varying := sorted(part.name for part in expr.atoms(AppliedUndef)):
+            raise DerivError(f"it has no kernel, because {varying[0]} is an unknown function and not a number")
         needed = {x.name for x in expr.free_symbols}
         items = [item for name, item in formula.symbols.items() if name in needed]
         defaults = {item.name: float(item.default) for item in items if item.default is not None}

@@ -61,8 +61,9 @@ def _operation(expr: sp.Basic) -> tuple[Callable[..., Any], Sequence[sp.Basic]]:
                 above[0] /= below.pop()
         return _quotient(len(above)), (*above, *below)
     if isinstance(expr, sp.Piecewise):
-        tests = sorted({side for _, case in expr.args for rel in case.atoms(sp.Rel) for side in rel.args}, key=str)
-        return _cases(len(expr.args)), (*(part for piece in expr.args for part in piece), *tests)
+        return _cases, [part for value, case in expr.args for part in (value, case, _compared(case))]
+    if isinstance(expr, sp.Tuple):
+        return lambda *sides: reduce(np.logical_or, map(np.isnan, sides), np.False_), expr.args
     if name in _FUNCTIONS:
         return _FUNCTIONS[name], expr.args
     if name in _SPECIAL:
@@ -79,15 +80,18 @@ def _quotient(count: int) -> Callable[..., Any]:
     return value
 
 
-def _cases(count: int) -> Callable[..., Any]:
-    """A condition on nan is false to NumPy, which would quietly pick the last case."""
+def _compared(condition: sp.Basic) -> sp.Tuple:
+    """The values that a condition compares. As an operand, it stands for whether any of them is nan."""
+    return sp.Tuple(*sorted({side for relation in condition.atoms(sp.Rel) for side in relation.args}, key=str))
 
-    def value(*parts: Any) -> Any:
-        unknown = [np.isnan(side) for side in parts[2 * count :]]
-        chosen = np.select(list(parts[1 : 2 * count : 2]), list(parts[: 2 * count : 2]), np.nan)
-        return np.where(reduce(np.logical_or, unknown, np.False_), np.nan, chosen)
 
-    return value
+def _cases(*parts: Any) -> Any:
+    """A condition on nan is false to NumPy, which would quietly pick a later case."""
+    result: Any = np.nan
+    for k in reversed(range(0, len(parts), 3)):
+        value, holds, unknown = parts[k : k + 3]
+        result = np.where(unknown, np.nan, np.where(holds, value, result))
+    return result
 
 
 def _gcd(a: Any, b: Any) -> Any:

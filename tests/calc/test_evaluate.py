@@ -175,6 +175,22 @@ def test_simultaneous(formula, equations, values, x):
     assert (answer.value, answer.warnings) == (approx(x), ())
 
 
+def test_an_equality_in_where_supplies_a_missing_value(formula):
+    tied = formula("y = a*x", 'where = "a = 2*x"')
+    assert evaluate(tied, {"x": 3}, "y").value == 18
+    assert evaluate(tied, {"y": 18}, "x").value == approx(3)
+    assert "a = 2*x" in evaluate(tied, {"x": 3, "a": 1}).warnings[0]
+
+
+def test_a_criterion_that_turns_at_a_step_gives_no_limit(formula):
+    with pytest.raises(DerivError):
+        evaluate(formula("floor(x) <= a"), {"a": 2})
+
+
+def test_a_pole_of_a_criterion_is_no_limit(formula):
+    assert str(evaluate(formula("1/(x - 1) >= a"), {"a": 2})) == "x <= 1.5"
+
+
 def test_dependent_equations_determine_nothing(formula):
     with pytest.raises(DerivError, match="do not determine"):
         evaluate(formula(["a = x + y", "b = 2*x + 2*y"]), {"a": 5, "b": 10}, "x")

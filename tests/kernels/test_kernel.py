@@ -44,6 +44,7 @@ def test_steps_and_cases():
     assert kernel(x, sp.floor(x / 49))(49) == 1
     cases = kernel(x, "Piecewise((1, sqrt(x) < 1), (2, True))")([-1, 0, 4, math.nan])
     assert cases == approx([math.nan, 1, 2, math.nan], nan_ok=True)
+    assert kernel(x, "Piecewise((0, x < 0), (1, sqrt(x) < 1), (2, True))")(-1) == 0
 
 
 def test_results_are_fresh_and_kernels_pickle():
