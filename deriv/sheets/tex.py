@@ -7,7 +7,7 @@ from deriv.notation.latex_lines import width
 from deriv.notation.latex_text import CYRILLIC, escape, escape_letters
 from deriv.sheets.view import Grid, Line, Math, Ref, Sheet
 
-_PAGE = 52.0  # ems across the page, in a table's type
+_PAGE = 50.5  # ems across the page, in a table's type
 _GUTTER = 1.4
 _WIDEST_COLUMN = 18.0
 
@@ -91,7 +91,7 @@ def _blocks(grid: Grid) -> list[Block]:
     """A table that is too wide is set in parts, each with the columns that name the row."""
     widths = []
     for at, heading in enumerate(grid.headings):
-        needed = max([*map(_line_width, heading), *(_text_width(row[at]) for row in grid.rows)]) + 0.3
+        needed = max([*map(_line_width, heading), *(_text_width(row[at]) for row in grid.rows)]) + 0.6
         widths.append(min(needed, _WIDEST_COLUMN if len(grid.headings) > 1 else _PAGE - _GUTTER))
 
     def span(columns: list[int]) -> float:
