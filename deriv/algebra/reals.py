@@ -178,7 +178,9 @@ def _integral(expr: sp.Integral, values: Values) -> Real:
         cut = _split_point(a, b)
         left, right = panel(a, cut), panel(cut, b)
         size = max(size, abs(left) + abs(right))
-        if abs(left + right - whole) <= 1e-13 * size:
+        # Quadrature cuts an infinite tail short, so a divergent one can agree with itself: it must be small too.
+        tail = abs(whole) if mp.isinf(a) or mp.isinf(b) else 0
+        if abs(left + right - whole) <= 1e-13 * size and tail <= 1e-3 * size:
             parts += [left, right]
         else:
             pending += [(a, cut, left), (cut, b, right)]

@@ -134,6 +134,7 @@ def test_where_picks_the_root_and_an_outside_root_warns(formula):
         ("y = Integral(Abs(z - 1), (z, 0, x))", 3, 2.5),
         ("y = Integral(exp(-x*z), (z, 0, oo))", 2, 0.5),
         ("y = Integral(sqrt(x**2 - z**2), (z, 0, x))", 2, math.pi),
+        ("y = Integral(z**-2, (z, x, oo))", 4, 0.25),
         ("y = Sum(i**2, (i, 1, x))", 4, 30),
         ("y = Limit(sin(x*z)/z, z, 0)", 4, 4),
     ],
