@@ -72,9 +72,9 @@ def worst_error(
     """Enclose the greatest |approx/exact - 1|, or |approx - exact| if `absolute`, to 1%."""
     approx, exact = sp.S(approx), sp.S(exact)
     limit = None if tolerance is None else exact_tolerance(tolerance)
-    points = list(samples(domain, _SAMPLES, symbols=symbols_of(approx, exact), edges=True))
-    if not points and is_empty(domain):
+    if is_empty(domain):
         raise DerivError("the ranges and conditions leave no point at which to measure the error")
+    points = list(samples(domain, _SAMPLES, symbols=symbols_of(approx, exact), edges=True))
     if not absolute and exact == 0:
         return ErrorBound(0.0, math.inf, None, notes=("The exact form is 0: use the absolute error.",), trouble="zero")
     with precision(BITS):

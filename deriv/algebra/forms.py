@@ -117,7 +117,8 @@ def in_fewer_symbols(expr: sp.Expr, domain: Domain, point: Point) -> Iterator[tu
             solved = symbol + (u - inner) / slope
             single = factored(expr.xreplace({inner: u}).xreplace({symbol: factored(solved)}))
             if len(single.free_symbols) < len(expr.free_symbols):
-                yield single, Domain({**domain.ranges, u: _reach(inner, domain, inner.xreplace(point))})
+                wider = Domain({**domain.ranges, u: _reach(inner, domain, inner.xreplace(point))})
+                yield min(single, cancelled(single, wider), key=lambda form: len(form.free_symbols)), wider
                 return
 
 
