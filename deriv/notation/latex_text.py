@@ -8,6 +8,7 @@ from deriv.notation.latex_symbols import greek_latex
 # The letters of Russian, Ukrainian, Belarusian, Bulgarian, Serbian and Macedonian. They need the T2A fonts.
 CYRILLIC = re.compile("[ЁЂЄ-ЋЎ-яёђє-ћўџҐґ]+")
 _LONGEST_WORD = 24
+_BREAK = r"\penalty500{}"
 
 _ESCAPES = {sign: f"\\{sign}" for sign in "&%_#${}"} | {
     "\\": r"\textbackslash{}",
@@ -47,10 +48,15 @@ def escape(text: str) -> str:
 
 
 def _word(word: str) -> str:
-    letters = [_character(letter) for letter in word]
-    is_long = sum(8 if "U+" in letter else 1 for letter in letters) > _LONGEST_WORD
-    if is_long:
-        return r"\penalty500{}".join(letters)
+    """A long one, such as an address, may break after its punctuation, and failing that anywhere."""
+    parts = re.split(r"(?<=[/_.])(?=\w)", word) if len(word) > _LONGEST_WORD else [word]
+    return _BREAK.join(map(_unbroken, parts))
+
+
+def _unbroken(part: str) -> str:
+    letters = [_character(letter) for letter in part]
+    if sum(8 if "U+" in letter else 1 for letter in letters) > _LONGEST_WORD:
+        return _BREAK.join(letters)
     return _LIGATURE.sub("{}", "".join(letters))
 
 
