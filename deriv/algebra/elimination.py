@@ -13,7 +13,7 @@ from deriv.algebra.isolate import Solution, degree, solve_for
 from deriv.algebra.signs import signs_of
 
 # How willing we are to eliminate a symbol. One with no rank, such as the variable of a limit, is never eliminated.
-HELPER, OUTPUT, PARAMETER, INPUT = range(4)
+HELPER, OUTPUT, PARAMETER, CHOSEN, INPUT = range(5)
 MOST_BRANCHES = 16
 _BUDGET = 100
 
@@ -107,13 +107,15 @@ _Choice = tuple[int, sp.Symbol, Solution]
 
 
 def _candidates(branch: Branch, ranks: Mapping[sp.Symbol, int]) -> list[tuple[int, int, sp.Symbol]]:
-    """(stage, equation, symbol) in order of preference: helpers go first, so that results are in the formula's terms."""
+    """(stage, equation, symbol) in order of preference: helpers first, so that results are in the formula's terms."""
     found = []
     for index, equation in enumerate(branch.equations):
         unknowns = [symbol for symbol in equation.free_symbols if symbol in ranks]
         has_helper = any(ranks[symbol] == HELPER for symbol in unknowns)
         for symbol in unknowns:
             stage = ranks[symbol] + (INPUT if has_helper and ranks[symbol] != HELPER else 0)
+            if stage == HELPER and all(ranks[other] == INPUT for other in unknowns if other != symbol):
+                stage = -1  # working forward from the inputs lets each helper's own range choose its root
             alone = symbol in equation.args or -symbol in equation.args
             found.append(((stage, not alone, len(unknowns), index, symbol.name), symbol))
     return [(key[0], key[3], symbol) for key, symbol in sorted(found, key=lambda item: item[0])]

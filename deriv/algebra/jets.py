@@ -91,6 +91,7 @@ def prolonged(equations: Sequence[sp.Expr], others: Iterable[sp.Basic]) -> list[
     """The derivatives of equations that say something about a derivative in use."""
     used = set().union(*(expr.atoms(sp.Derivative) for expr in (*equations, *others)))
     highest = max((len(rate.variables) for rate in used), default=0)
+    highest += 2 if len(equations) <= 8 else 0  # a = diff(v, t) with v = diff(x, t) needs x twice over
     variables = sorted({variable for rate in used for variable in rate.variables}, key=str)
     options = []
     for equation in equations:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import sympy as sp
 
@@ -22,7 +22,7 @@ class MissingCell(DerivError):
 
 
 class Reading(NamedTuple):
-    value: str | sp.Expr
+    value: Any  # an exact number, or text
     unit: Unit
 
 

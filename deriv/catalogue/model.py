@@ -75,8 +75,9 @@ class Model(Formula):
 
     @cached_property
     def system(self) -> System:
-        energies = map(self.plain, (self.kinetic, self.potential, self.dissipation))
-        return System(self.clock, tuple(map(symbol, self.coordinates)), *energies, tuple(map(self.plain, self.forces)))
+        kinetic, potential, dissipation = map(self.plain, (self.kinetic, self.potential, self.dissipation))
+        coordinates, forces = tuple(map(symbol, self.coordinates)), tuple(map(self.plain, self.forces))
+        return System(self.clock, coordinates, kinetic, potential, dissipation, forces)
 
     @cached_property
     def _domain(self) -> Domain:

@@ -149,7 +149,8 @@ def _fill(pieces: list[_Piece], room: float) -> list[str]:
     widths = [width(piece.joint + piece.text) for piece in pieces]
     best: list[tuple[float, int]] = [(0.0, 0)]
     for end in range(1, len(pieces) + 1):
-        choices, used = [], 0.0
+        choices: list = []
+        used = 0.0
         for start in range(end - 1, -1, -1):
             used += widths[start]
             if choices and used + _INDENT * bool(start) > room:

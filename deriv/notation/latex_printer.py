@@ -219,7 +219,7 @@ class Printer:
             shape = outline(text)
             is_whole = len(shape) == 1 or (shape[:1] == ["["] and shape[-1] == "]" and shape.count("[") == 1)
             return text if is_whole else bracket(text)
-        is_whole = node.op in ("constant", "apply") or _is_call(node, FENCES) or re.fullmatch(r"[\d.]+", text)
+        is_whole = node.op in ("constant", "apply") or _is_call(node, FENCES) or bool(re.fullmatch(r"[\d.]+", text))
         is_dotted = _is_call(node, ("diff",)) and not text.startswith(r"\frac")
         return text if is_whole or is_dotted else bracket(text)
 

@@ -9,7 +9,17 @@ from sympy.core.function import AppliedUndef
 
 from deriv.algebra.calculus import worked_out
 from deriv.algebra.domain import REAL, Domain, Point, Range
-from deriv.algebra.elimination import HELPER, INPUT, OUTPUT, PARAMETER, Branch, denominators, eliminate, sign_range
+from deriv.algebra.elimination import (
+    CHOSEN,
+    HELPER,
+    INPUT,
+    OUTPUT,
+    PARAMETER,
+    Branch,
+    denominators,
+    eliminate,
+    sign_range,
+)
 from deriv.algebra.jets import OPAQUE, Functions, calculus_parts, leading_order, prolonged
 from deriv.algebra.signs import is_empty
 from deriv.catalogue import fields
@@ -197,6 +207,7 @@ def _ranks(
     if argument.keeps_parameters:
         ranges = {s: argument.symbols[s.name].range for s in helpers if s.name in argument.symbols}
         ranks |= {s: PARAMETER for s, ends in ranges.items() if ends and ends[0].is_finite and ends[1].is_finite}
+        ranks |= {s: CHOSEN for s in helpers if ranks[s] == PARAMETER and s.name in argument.premises.declared}
     return ranks | {s: INPUT for s in helpers if s in variables}
 
 

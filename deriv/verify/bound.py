@@ -8,7 +8,7 @@ import sympy as sp
 
 from deriv.algebra.bounds import ErrorBound, worst_error
 from deriv.algebra.domain import Domain, Point, Range
-from deriv.algebra.elimination import INPUT, Branch
+from deriv.algebra.elimination import CHOSEN, INPUT, Branch
 from deriv.algebra.signs import signs_of
 from deriv.catalogue import fields
 from deriv.catalogue.catalogue import Catalogue
@@ -135,7 +135,7 @@ def compared(argument: Argument, problem: Problem, branch: Branch) -> tuple[list
             raise Undecided(f"the premises give no closed form for {to_text(goal.lhs)}")
         pairs.append((approx, exact))
     conditions = list(branch.domain.conditions)
-    for own in (s for s in values if s in problem.own and problem.ranks[s] == INPUT):
+    for own in (s for s in values if problem.ranks[s] in (CHOSEN, INPUT)):
         limits = problem.domain.range_of(own)
         gaps = [values[own] - limits.low, limits.high - values[own]]
         gaps = [g for g, end in zip(gaps, (limits.low, limits.high), strict=True) if end.is_finite]

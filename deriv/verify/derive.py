@@ -9,13 +9,15 @@ from deriv.algebra.calculus import limit
 from deriv.algebra.domain import Domain, Point, Range
 from deriv.algebra.elimination import Branch, sign_range
 from deriv.algebra.factoring import factored
-from deriv.algebra.identity import is_zero, prove
+from deriv.algebra.identity import is_zero, prove, undefined_points
 from deriv.algebra.intervals import holds_at, value_at
+from deriv.algebra.jets import calculus_parts
 from deriv.algebra.sampling import within
-from deriv.algebra.signs import signs_of
+from deriv.algebra.signs import is_defined, signs_of
 from deriv.catalogue import fields
 from deriv.catalogue.catalogue import Catalogue
 from deriv.catalogue.entry import Check
+from deriv.catalogue.formula import Formula
 from deriv.errors import DerivError
 from deriv.notation.symbolic import symbol, to_text
 from deriv.verify import soundness, spot
@@ -23,6 +25,7 @@ from deriv.verify.argument import Argument, Problem, Undecided, gap, on_sides, o
 from deriv.verify.premises import PREMISE_KEYS, Premises
 from deriv.verify.result import Outcome, Step
 
+_EQUAL = Step("With these, both sides are equal")
 _ALLOWED_SIGNS = {"<": {-1}, "<=": {-1, 0}, ">": {1}, ">=": {0, 1}, "!=": {-1, 1}}
 
 
@@ -72,11 +75,19 @@ def conclude(check: Check, argument: Argument, limits: dict[sp.Symbol, sp.Expr] 
         proof.steps.append(Step(f"A spot check of premises and conclusion agrees to {spot.DIGITS} digits"))
     return replace(
         report(check, argument, verdict, message, proof.steps),
-        assumptions=tuple(proof.assumptions),
+        assumptions=(*proof.assumptions, *_gaps(argument.premises.formula)),
         range_free=proof.loose,
         beyond=proof.beyond,
         beyond_signs=proof.beyond_signs,
     )
+
+
+def _gaps(formula: Formula) -> list[str]:
+    """Where in its range the formula has no value: the proof says nothing there."""
+    domain = formula.domain(coherent=False)
+    sides = [side for relation in formula.numeric for side in relation.args if not calculus_parts(side)]
+    found = [fault for side in sides if not is_defined(side, domain, 100) for fault in undefined_points(side, domain)]
+    return [f"The formula {fault.removeprefix('It ')}" for fault in dict.fromkeys(found) if "is undefined" in fault]
 
 
 def report(check: Check, argument: Argument, verdict: str, message: str, steps: list[Step]) -> Outcome:
@@ -173,11 +184,12 @@ class _Proof:
         """Solutions of the premises at which every symbol has its sign. Without one, anything would follow."""
         found: list[Point] = []
         strays: set[sp.Symbol] = set()
+        wanted = 4 if all(is_defined(gap(goal), stated, 20) for goal in problem.goals) else 24
         for point in spot.solutions(problem, branch, stated):
             wrong = spot.wrong_signs(point, stated)
             strays |= set(wrong)
             found += [] if wrong else [point]
-            if len(found) == 4:
+            if len(found) == wanted:
                 break
         if not found:
             why = f": {min(strays, key=str)} gets a sign that its range does not allow" if strays else ""
@@ -194,8 +206,10 @@ class _Proof:
         checked = [
             balances for p in points if (balances := spot.balances(gap(solved if self.limits else goal), p)) is not None
         ]
+        if checked and len(checked) < len(points):
+            raise Undecided("the formula has no value at some points where the premises hold; add a `where` condition")
         if all(checked) and checked and is_zero(gap(solved), branch.domain):
-            self.steps.append(Step("Substituted into the formula, these make both sides equal"))
+            self.steps += [_EQUAL] if self.steps[-1:] != [_EQUAL] else []
             return
         if self.loose:
             raise Undecided("the signs alone do not settle it")
@@ -247,10 +261,10 @@ class _Proof:
         return bool(self.argument.given and self.argument.freedom and outputs - mentioned)
 
     def difference(self, problem: Problem, solved: sp.Rel, point: Point) -> str:
-        sides = [value_at(side, point) for side in solved.args]
+        sides = [value for side in solved.args if (value := value_at(side, point)) is not None]
         goal = next((g for g in problem.goals if g.lhs.is_Symbol and spot.balances(gap(g), point) is False), None)
         item = self.argument.symbols.get(goal.lhs.name) if goal is not None else None
-        if sides[0] is None or sides[1] is None or not isinstance(solved, sp.Eq):
+        if len(sides) < 2 or not isinstance(solved, sp.Eq):
             return "it fails at a point where the premises hold"
         if item is None:
             return f"where the premises hold, its sides are {float(sides[0]):.6g} and {float(sides[1]):.6g} in SI units"

@@ -11,6 +11,7 @@ METHODS = (
     "derive",
     "ode",
     "bound",
+    "extremum",
     "example",
     "fit",
 )

@@ -47,6 +47,7 @@ class Premises:
         self.citations = _citations(check, catalogue)
         self.scope = _scope(check, catalogue, self.citations, varying or {})
         self.steps = [Step(fields.text(check.options, "note"))] if "note" in check.options else []
+        self.declared = set(check.document.own_symbols(check.options))
         self.inline: list[Inline] = []
         self.relations: list[sp.Rel] = []
         self.mappings = [self._cite(citation) for citation in self.citations]

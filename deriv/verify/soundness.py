@@ -31,6 +31,8 @@ def refuse_restatement(argument: Argument) -> None:
     domain = Domain({symbol(name): item.coherent_range() for name, item in argument.symbols.items()})
     aliases = _aliases(argument)
     for inline in (inline for inline in premises.inline + ties if _calculus(inline.node) <= written):
+        if inline.relation.lhs == inline.relation.rhs:
+            continue
         for relation in (inline.relation, *_as_formula_reads(argument, inline.node)):
             premise = lowered(gap(relation)).xreplace(aliases)
             for goal in argument.goals:
@@ -47,7 +49,8 @@ def _as_formula_reads(argument: Argument, node: Node) -> list[sp.Rel]:
 
 def _aliases(argument: Argument) -> dict[sp.Expr, sp.Expr]:
     """Helper symbols that inline premises make just another name for something."""
-    lowered, found = _functions(argument).lowered, {}
+    lowered = _functions(argument).lowered
+    found: dict[sp.Expr, sp.Expr] = {}
     pairs = [tuple(map(lowered, i.relation.args)) for i in argument.premises.inline if isinstance(i.relation, sp.Eq)]
     for pair in pairs:
         a, b = (side.xreplace(found) for side in pair)

@@ -131,7 +131,7 @@ class Scout:
         roots = [at for at, value in known if value == 0][:MAX_ROOTS]
         crossings = [(left, right) for left, right in pairwise(known) if left[1] * right[1] < 0]
         if len(crossings) > MAX_ROOTS:
-            crossings.sort(key=lambda pair: abs(self._value(guard, base, symbol, _secant(*pair)) or 0))
+            crossings.sort(key=lambda pair: float(abs(self._value(guard, base, symbol, _secant(*pair)) or 0)))
         for left, right in crossings[:MAX_ROOTS]:
             roots.append(self._close_in(expr, base, symbol, left, right))
         return roots
