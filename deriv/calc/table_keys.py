@@ -2,6 +2,7 @@
 
 import unicodedata
 from collections.abc import Mapping
+from typing import Any
 
 import sympy as sp
 
@@ -10,7 +11,7 @@ from deriv.catalogue.table_cells import ANY, cell_text, name_key
 from deriv.errors import DerivError, blame, suggest
 from deriv.notation.quantity import read_quantity
 
-Given = dict[str, str | sp.Expr]
+Given = dict[str, Any]  # a name, or an exact number
 
 _LOOK_ALIKES = str.maketrans("АВЕКМНОРСТУХаекморсухІ", "ABEKMHOPCTYXaekmopcyxI")
 _ROUND_OFF = 1e-12

@@ -323,7 +323,7 @@ def test_extremum_holds_over_the_whole_range(check, equation, options, expected)
 
 
 def test_a_formula_with_no_value_where_its_premises_have_one_is_not_proved(check):
-    symbols = {"x": {"range": [-1, 1]}, "y": SIGNED}
+    symbols = dict.fromkeys("xyw", SIGNED)
     assert check("y = sqrt(x)*sqrt(x + 2)/sqrt(1 + 2/x)", symbols, given=["y = 2*w", "2*w = x"]).verdict != "proved"
     outcome = check("y = (x**2 - 1)/(x - 1)", {"x": {"range": [0, 2]}}, given=["y = w + 1/2", "w = x + 1/2"])
     assert "x = 1" in " ".join(outcome.assumptions)
