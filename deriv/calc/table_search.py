@@ -53,7 +53,7 @@ class Search:
         if key.match in _CHOOSING:
             raise self._off_table(key, records)
         below, above = self._neighbours(key, records)
-        low, high, value = below[0][key.name].high, above[0][key.name].low, self.given[key.name]
+        low, high, value = sp.S(below[0][key.name].high), sp.S(above[0][key.name].low), self.given[key.name]
         if key.match in ROUNDINGS:
             up = key.match == "up" or (key.match == "nearest" and value - low >= high - value)
             rounded = show(high if up else low, key.symbol.unit)
@@ -70,7 +70,8 @@ class Search:
         return Reading(ends[0].value + rise * (value - low) / (high - low), ends[0].unit)
 
     def _neighbours(self, key: Column, records: Records) -> tuple[Records, Records]:
-        cells, value = _cells(key, records), self.given[key.name]
+        cells: list[Any] = _cells(key, records)  # those of a numeric key all have ends
+        value = self.given[key.name]
         low = max((cell.high for cell in cells if cell.high <= value), default=None)
         high = min((cell.low for cell in cells if cell.low >= value), default=None)
         if low is None or high is None or low == high:

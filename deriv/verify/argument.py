@@ -78,9 +78,22 @@ def open_argument(check: Check, premises: Premises) -> Argument:
     goals = [claim for index, claim in enumerate(premises.claims) if index not in abbreviations]
     if not goals:
         raise DerivError("`defines` leaves no equation to check")
+    _require_used(formula, set(abbreviations))
     premises.steps += [Step("The formula's condition", str(node)) for node in formula.where if node.text == "="]
     freedom = sum(isinstance(claim, sp.Eq) for claim in premises.claims) + len(ties)
     return Argument(premises, [*premises.relations, *ties, *abbreviations.values()], goals, freedom)
+
+
+def _require_used(formula: Formula, defining: set[int]) -> None:
+    """An abbreviation is tested through the equations that use it. One that none uses would go unchecked."""
+    used = {name for index, node in enumerate(formula.written) if index not in defining for name in node.names()}
+    definitions = {formula.written[index].args[0].text: formula.written[index] for index in sorted(defining)}
+    for _ in definitions:
+        used |= {name for key, node in definitions.items() if key in used for name in node.names()}
+    if unused := [name for name in definitions if name not in used]:
+        raise DerivError(
+            f"`defines` names {unused[0]}, which no checked equation uses; derive its equation from a definition"
+        )
 
 
 def _defining_equation(formula: Formula, name: str) -> int:

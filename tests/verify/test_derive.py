@@ -185,6 +185,7 @@ ERRORS = [
     ("empty", "y = x", {"entry": {"where": "x > 2"}, "symbols": {"x": SIGNED}}),
     ("narrows", "y = x", {"given": ["y = Abs(w)", "w = x", "x > 0"], "symbols": {"x": SIGNED}}),
     ("a premise mentions", ["y = k*x", "k = 5"], {"given": ["y = k*w", "w = x"], "defines": "k"}),
+    ("no checked equation", ["y = x", "z = 5*x"], {"given": ["y = 2*w", "2*w = x"], "defines": "z"}),
     ("no parent has", "y = x", {"parents": {"p": "y = w"}, "let": {"x": "w"}}),
     ("do not match", "y = x", {"given": "y = w", "symbols": {"w": {"unit": "m"}}}),
     (
