@@ -26,7 +26,8 @@ def require_matching_units(formula: Formula) -> None:
 def explicit(formula: Formula, name: str, coherent: bool) -> sp.Expr:
     """The closed form that stays in range. A root that is not linear is substituted back at seeded points."""
     x = symbol(formula.scope.spelling(name))
-    gap = _equation_for(formula, x, coherent)
+    if (gap := equation_for(formula, x, coherent)) is None:
+        raise DerivError(f"its equations must be solved together; {_ADVICE}")
     if (parts := linear_parts(gap, x)) and parts[0] != 0:
         return -parts[1] / parts[0] if parts[0].is_number else sp.signsimp(-parts[1] / parts[0])
     from deriv.algebra.isolate import roots
@@ -43,8 +44,11 @@ def explicit(formula: Formula, name: str, coherent: bool) -> sp.Expr:
     return right[0]
 
 
-def _equation_for(formula: Formula, x: sp.Symbol, coherent: bool) -> sp.Expr:
-    """The one equation that fixes `x`, once a system's intermediate results are substituted into it."""
+def equation_for(formula: Formula, x: sp.Symbol, coherent: bool) -> sp.Expr | None:
+    """The one equation that fixes `x`, once a system's intermediate results are substituted into it.
+
+    None if those results depend on each other.
+    """
     every = list(zip(formula.written, formula.coherent if coherent else formula.numeric, strict=True))
     lines = [(node, rel.lhs - rel.rhs) for node, rel in every if node.text == "=" or len(every) == 1]
     defined: dict[sp.Symbol, tuple[int, sp.Expr]] = {}
@@ -59,7 +63,7 @@ def _equation_for(formula: Formula, x: sp.Symbol, coherent: bool) -> sp.Expr:
         for _ in values:
             gap = gap.xreplace(values)
         if gap.free_symbols & values.keys():
-            raise DerivError(f"its equations must be solved together; {_ADVICE}")
+            return None
         if x in gap.free_symbols:
             return gap
     raise DerivError(f"no equation of it gives {x} in closed form")
