@@ -1,5 +1,6 @@
 """The `example` check: replay a printed result and hold it to its printed rounding."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
@@ -46,12 +47,19 @@ def replay(
 ) -> Replay:
     """Compute `name` from `inputs` and compare. Raises NoSolution if the inputs give no real value."""
     with blame(f"printed {name}"):
-        number, unit = split_quantity(printed)
-        place = float(last_place(printed))
+        _, unit = split_quantity(printed)
+        last_place(printed)
     if pi:
-        answer = evaluate(_with_pi(catalogue.formula(entry_id), pi), inputs, name, unit)
+        answer = evaluate(with_pi(catalogue.formula(entry_id), pi), inputs, name, unit)
     else:
         answer = evaluate_entry(catalogue, entry_id, inputs, name, unit.text if unit else None)
+    return compared(answer, printed, rounding)
+
+
+def compared(answer: Answer, printed: str, rounding: str = "nearest") -> Replay:
+    """`answer` is in the unit of `printed`. A fraction, such as 1/3, is held to be exact."""
+    number, _ = split_quantity(printed)
+    place = 1e-12 if re.match(r"\s*-?[0-9]+/[0-9]+\b", printed) else float(last_place(printed))
     value = min((answer.value, *answer.alternatives), key=lambda root: abs(root - float(number)))
     steps = (value - float(number)) / place * (-1 if value < 0 else 1)
     low, high = _ROUNDINGS[rounding]
@@ -98,7 +106,7 @@ def run(check: Check, catalogue: Catalogue) -> Outcome:
     )
 
 
-def _with_pi(formula: Formula, text: str) -> Formula:
+def with_pi(formula: Formula, text: str) -> Formula:
     """The formula with the source's value for each pi it writes. Units and angles under sin keep the true one."""
     number, unit = split_quantity(text)
     if unit or not number.is_Rational or not 3 <= number <= 3.2:

@@ -14,6 +14,7 @@ METHODS = (
     "extremum",
     "example",
     "fit",
+    "erratum",
 )
 
 

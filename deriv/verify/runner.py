@@ -116,6 +116,7 @@ def _examine(
     except Unfinished as cause:
         return Findings(unknown, (Outcome("units", "undecided", str(cause)),)), False, []
     steps: list[tuple[str, int | None]] = [("lagrange", None)] if entry_type == "model" else []
+    steps += [("example", None)] if entry_type == "example" else []
     steps += [(check.method, number) for number, check in enumerate(catalogue.checks(entry_id))]
     for method, number in [] if facts.refuted_by_units else steps:
         try:
@@ -138,9 +139,14 @@ def _key(catalogue: Catalogue, entry_id: str) -> str:
 
 
 def _run(catalogue: Catalogue, entry_id: str, number: int | None) -> Outcome:
-    """One of the entry's checks, or with no number Lagrange's equations of a model."""
+    """One of the entry's checks, or with no number Lagrange's equations of a model or the steps of an example."""
     parents: list[str] = []
-    if number is None:
+    if number is None and (example := catalogue.get(entry_id)).type == "example":
+        from deriv.verify import worked
+
+        with blame(f"{example.file}: {entry_id}"):
+            outcome = worked.run(example, catalogue)  # type: ignore[arg-type]
+    elif number is None:
         from deriv.verify import lagrange
 
         model = catalogue.get(entry_id)

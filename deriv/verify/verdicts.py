@@ -31,6 +31,7 @@ def combine(entry_id: str, findings: Findings, parents: Parents) -> Standing:
     verdict, message = _decide(facts, outcomes)
     deciding = [o for o in outcomes if o.verdict == verdict and o.method != "erratum" and verdict in _EVIDENCE]
     behind = _unique(key for outcome in deciding for name in outcome.parents for key in parents[name].inexact)
+    confirmed = any(o.verdict in _EVIDENCE and o.method != "erratum" for o in outcomes)
     result = Result(
         id=entry_id,
         kind=facts.kind,
@@ -39,7 +40,7 @@ def combine(entry_id: str, findings: Findings, parents: Parents) -> Standing:
         notes=_notes(facts, verdict, deciding, behind),
         outcomes=outcomes,
         range_free=_range_free(facts, verdict, deciding, parents),
-        unconfirmed=facts.restored and verdict == "stated" and not any(o.verdict in _EVIDENCE for o in outcomes),
+        unconfirmed=facts.restored and verdict == "stated" and not confirmed,
     )
     is_inexact = facts.kind in _INEXACT or verdict == "bounded"
     demoted = any(o.verdict in _CERTAIN and o.method != "erratum" for o in findings.outcomes)
