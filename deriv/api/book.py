@@ -50,6 +50,13 @@ class Book(Mapping[str, Any]):
         items = [item if isinstance(item, str) else Path(item) for item in selection]
         return verify(self._catalogue, self._catalogue.select(items), cache=cache)
 
+    def errata(self, *selection: str | os.PathLike[str], cache: bool = True) -> list[dict[str, Any]]:
+        """The sources' mistakes, as `deriv errata --json` gives them."""
+        from deriv.verify.errata import errata
+
+        items = [item if isinstance(item, str) else Path(item) for item in selection]
+        return errata(self._catalogue, self._catalogue.select(items), cache=cache)
+
 
 def load(*files: str | os.PathLike[str]) -> Book:
     """The handbook, together with any formula files of your own."""

@@ -3,7 +3,7 @@
 import keyword
 import warnings
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -11,8 +11,12 @@ from sympy.core.function import AppliedUndef
 from deriv.calc.answer import Answer
 from deriv.catalogue.catalogue import Catalogue
 from deriv.catalogue.symbols import Symbol
+from deriv.errors import DerivError
 from deriv.notation.symbolic import Meaning, to_sympy
 from deriv.verify.result import Result
+
+if TYPE_CHECKING:
+    from deriv.api.design import DesignResult
 
 
 class Entry:
@@ -80,7 +84,7 @@ class Formula(Entry):
 
         return plain(closed_form(self._entry, str(name)))
 
-    def kernel(self, target: str | None = None) -> Callable[..., Any]:
+    def kernel(self, target: str | list[str] | None = None) -> Callable[..., Any]:
         """A function of plain numbers or arrays in the symbols' units."""
         from deriv.kernels.formula_kernel import formula_kernel
 
@@ -109,10 +113,35 @@ class Table(Entry):
         return answer.quantity()
 
 
+class Procedure(Entry):
+    def __call__(self, /, **values: object) -> "DesignResult":
+        """Run it on its inputs, and on any intermediate choices that are fixed."""
+        from deriv.api.design import DesignResult
+        from deriv.calc.design.plan import plan_of
+        from deriv.calc.design.run import design
+        from deriv.verify.trust import doubts_about
+
+        found = design(plan_of(self._catalogue, self.id), _named(values))
+        for text in (*found.warnings, *doubts_about(self._catalogue, found.plan)):
+            warnings.warn(text, stacklevel=2)
+        return DesignResult(found)
+
+
+class Example(Entry):
+    def replay(self, *, cache: bool = True) -> list[dict[str, Any]]:
+        """Each step, with its `printed` and `computed` results and its `status`."""
+        outcome = self.verify(cache=cache).outcomes[0]
+        if "steps" not in outcome.details:
+            raise DerivError(f"{self.id} could not be replayed: {outcome.message}")
+        return outcome.details["steps"]
+
+
 FACADES: dict[str, type[Entry]] = {
     "formula": Formula,
     "model": Formula,
     "table": Table,
+    "example": Example,
+    "procedure": Procedure,
 }
 
 

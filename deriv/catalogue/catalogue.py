@@ -73,6 +73,9 @@ class Catalogue:
     def __contains__(self, entry_id: str) -> bool:
         return any(entry_id in document.entries for document in self.documents(entry_id.partition(".")[0]))
 
+    def is_users(self, entry_id: str) -> bool:
+        return any(entry_id in document.entries for document in self._users.values())
+
     def locate(self, entry_id: str) -> tuple[Document, str, fields.Raw]:
         """An entry's file, type and keys, without building it."""
         for document in self.documents(entry_id.partition(".")[0]):
@@ -89,6 +92,12 @@ class Catalogue:
             with blame(f"{document.label}: {entry_id}"):
                 self._entries[entry_id] = import_module(f"deriv.catalogue.{entry_type}").read(entry_id, raw, document)
         return self._entries[entry_id]
+
+    def with_entry(self, entry: Entry) -> "Catalogue":
+        """A copy in which `entry` takes the place of the one with its id."""
+        other = Catalogue()
+        other._built_in, other._users, other._entries = self._built_in, self._users, self._entries | {entry.id: entry}
+        return other
 
     def formula(self, entry_id: str) -> "Formula":
         """An entry with equations: a formula or a model."""

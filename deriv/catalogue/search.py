@@ -30,13 +30,15 @@ def _text(listing: Listing) -> str:
     return " ".join(listing).casefold()
 
 
-def search(words: Sequence[str], files: Sequence[Path] = ()) -> list[Listing]:
+def search(words: Sequence[str], files: Sequence[Path] = (), examples: bool = False) -> list[Listing]:
     """The entries whose id, type and title together contain every word, in any case, singular or plural."""
     stems = [term.removesuffix("s") if len(term) > 3 else term for term in _terms(words)]
-    return [listing for listing in _listings(words, files) if all(stem in _text(listing) for stem in stems)]
+    listings = (listing for listing in _listings(words, files) if (listing.type == "example") == examples)
+    return [listing for listing in listings if all(stem in _text(listing) for stem in stems)]
 
 
-def no_match(words: Sequence[str], files: Sequence[Path] = ()) -> str:
+def no_match(words: Sequence[str], files: Sequence[Path] = (), examples: bool = False) -> str:
     text = " ".join(map(_text, _listings(words, files)))
     hints = (suggest(term, set(re.findall(r"[^\W_]+", text))) for term in _terms(words) if term not in text)
-    return f"Nothing matches {' '.join(words)!r}.{''.join(hints)}"
+    elsewhere = " `--examples` finds a worked example." if not examples and search(words, files, True) else ""
+    return f"Nothing matches {' '.join(words)!r}.{''.join(hints)}{elsewhere}"

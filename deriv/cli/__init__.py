@@ -16,7 +16,10 @@ COMMANDS = (
     "list",
     "show",
     "eval",
+    "design",
     "sheet",
+    "errata",
+    "audit",
 )
 _INTERRUPTED, _BROKEN_PIPE = 130, 141  # as shells report these signals
 

@@ -6,17 +6,18 @@ from deriv.cli.options import Json, With
 from deriv.cli.output import print_json
 
 Words = Annotated[list[str] | None, typer.Argument(help="Words that the id, title or type must all contain.")]
+Examples = Annotated[bool, typer.Option("--examples", help="List the worked examples, which are otherwise left out.")]
 
 
-def command(words: Words = None, files: With = None, as_json: Json = False) -> None:
+def command(words: Words = None, files: With = None, examples: Examples = False, as_json: Json = False) -> None:
     """List the catalogue, or search it by words."""
     from deriv.catalogue.search import no_match, search
 
-    found = search(words or [], files or [])
+    found = search(words or [], files or [], examples)
     if as_json:
         print_json([listing._asdict() for listing in found])
     elif found:
         width = max(len(listing.id) for listing in found)
         print("\n".join(f"{item.id:<{width}}  {item.type:<9}  {item.title}" for item in found))
     else:
-        print(no_match(words or [], files or []))
+        print(no_match(words or [], files or [], examples))

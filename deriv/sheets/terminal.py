@@ -8,12 +8,14 @@ from typing import Any
 
 import sympy as sp
 
+from deriv.catalogue.catalogue import Catalogue
 from deriv.catalogue.entry import Entry
 from deriv.catalogue.formula import Formula
 from deriv.catalogue.model import Model
 from deriv.catalogue.symbols import Symbol
 from deriv.catalogue.table import Column, Table
 from deriv.notation.symbolic import to_text
+from deriv.sheets.errata_text import erratum_lines
 from deriv.sheets.verdict_text import UNCONFIRMED, point
 from deriv.verify.result import Outcome, Result
 
@@ -31,8 +33,8 @@ _MATCHES = {
 }
 
 
-def entry_text(entry: Entry, result: Result) -> str:
-    body = BODIES[entry.type](entry) if entry.type in BODIES else []
+def entry_text(catalogue: Catalogue, entry: Entry, result: Result) -> str:
+    body = BODIES[entry.type](entry) if entry.type in BODIES else _procedure(catalogue, entry)
     blocks = [[f"{entry.id}: {entry.title}"], *body, _about(entry, result), *map(_outcome, result.outcomes)]
     if getattr(entry, "units", "") == "stated" and any(o.method in _IN_COHERENT_UNITS for o in result.outcomes):
         blocks.append(_wrapped("", "The algebra above is in coherent SI units, so its constants may look different."))
@@ -155,7 +157,30 @@ def _headline(verdict: str, message: str) -> str:
     return f"{verdict}: {message}" if message else verdict
 
 
+def _procedure(catalogue: Catalogue, entry: Entry) -> list[list[str]]:
+    from deriv.calc.design.plan import plan_of
+    from deriv.sheets.design_text import plan_blocks
+
+    return plan_blocks(plan_of(catalogue, entry.id)) if entry.type == "procedure" else []
+
+
+def _replayed(steps: list[dict[str, Any]]) -> list[str]:
+    lines = []
+    for number, step in enumerate(steps, start=1):
+        lines += _wrapped(f"{number:>3}. ", step["by"] + (step["inputs"] and f" with {step['inputs']}"))
+        printed = f"printed {step['printed']}: {step['status']}" if step["printed"] else "no result is printed"
+        lines += _wrapped(" " * 9, f"{step['computed']:<28}  {printed}") + _wrapped(" " * 9, step["remark"])
+    return lines
+
+
 def _outcome(outcome: Outcome) -> list[str]:
+    if outcome.method == "example" and "steps" in outcome.details:
+        return _replayed(outcome.details["steps"])
+    if outcome.method == "erratum" and outcome.details:
+        item = outcome.details["errata"][0]
+        return ["Erratum" if item["demonstrated"] else "Erratum, not demonstrated", *erratum_lines(item)]
+    if outcome.method == "steps":  # the steps are shown already
+        return []
     lines = _wrapped("", f"Check by {outcome.method}, {_headline(outcome.verdict, outcome.message)}")
     for number, step in enumerate(outcome.steps, start=1):
         cited = f" [{step.ref}]" if step.ref and step.ref not in step.text else ""

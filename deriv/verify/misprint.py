@@ -178,7 +178,7 @@ def _test(pair: Pair, point: Values) -> Difference | None:
         point = _with_results(point, _evaluated(pair, pair.printed, point, solved[0]), pair.printed)
     right = _evaluated(pair, pair.correct, point, None)
     wrong = _evaluated(pair, pair.printed, _with_results(point, right, pair.correct), None)
-    if right.holds is None or wrong.holds is None or "=" != right.relation or "=" != wrong.relation:
+    if right.holds is None or wrong.holds is None or right.relation != "=" or wrong.relation != "=":
         raise DerivError("to compare two criteria, give `inputs` for all their symbols; for two values, give `find`")
     if right.holds == wrong.holds:
         return None

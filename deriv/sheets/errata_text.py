@@ -1,0 +1,55 @@
+"""Errata and audits as plain text. Nothing here needs SymPy, so a cached run stays quick."""
+
+import shutil
+import textwrap
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+_WIDEST = 110
+_BLAMES = {"document": "the document", "unknown": "unknown: a misprint cannot be told from damage to the scan"}
+_CATCHES = {"units": "by units alone", "refuted": "refuted", "error": "as an error", "undecided": "left undecided"}
+
+
+def erratum_lines(item: Mapping[str, Any]) -> list[str]:
+    rows = {
+        "Printed": item["printed"],
+        "Correct": item["correct"],
+        "Effect": item["effect"],
+        "Why": item["why"],
+        "Check": item["check"],
+        "Against": ", ".join(f"{name} ({verdict})" for name, verdict in item.get("against", {}).items()),
+        "Source": item["source"],
+        "Blame": _BLAMES.get(item["blame"], ""),
+    }
+    width = max(40, min(shutil.get_terminal_size((_WIDEST, 0)).columns, _WIDEST))
+    wrapper = textwrap.TextWrapper(width - 11, break_long_words=False, break_on_hyphens=False)
+    wrapped = ((label, wrapper.wrap(text)) for label, text in rows.items())
+    return [f"  {'' if n else label:<9}{line}" for label, lines in wrapped for n, line in enumerate(lines)]
+
+
+def errata_report(errata: Sequence[Mapping[str, Any]]) -> str:
+    """With those that are not demonstrated last, where they stay on the screen."""
+    blocks = []
+    for item in sorted(errata, key=lambda item: not item["demonstrated"]):
+        step = f", step {item['step']}" if "step" in item else ""
+        mark = "" if item["demonstrated"] else ": NOT DEMONSTRATED"
+        blocks.append("\n".join([item["id"] + step + mark, *erratum_lines(item)]))
+    shown = sum(item["demonstrated"] for item in errata)
+    total = f"{len(errata)} {'erratum' if len(errata) == 1 else 'errata'}, {shown} demonstrated"
+    return "\n\n".join([*blocks, total]) if errata else "There are no errata."
+
+
+def audit_report(audit: Mapping[str, Any]) -> str:
+    if not audit["formulas"]:
+        return "There is nothing to audit: no formula of the selection is proved or bounded."
+    lines = []
+    for item in audit["survivors"]:
+        lines += [f"survivor   {item['id']} ({item['kind']}): {item['reason']}"]
+        lines += [f"  written  {item['written']}", f"  mutant   {item['mutant']}", ""]
+    if audit["without_mutants"]:
+        lines += [f"No mutant could be told from {', '.join(audit['without_mutants'])}.", ""]
+    ways = ", ".join(f"{audit['caught_by'][way]} {words}" for way, words in _CATCHES.items())
+    formulas = f"{audit['formulas']} formula{'s' * (audit['formulas'] > 1)}"
+    lines.append(f"{formulas}: {audit['caught']} of {audit['mutants']} mutants caught ({ways})")
+    lines.append(f"Discarded as equal or within tolerance: {audit['discarded']}")
+    return "\n".join(lines)
