@@ -34,6 +34,7 @@ class Branch:
     nonzero: tuple[sp.Expr, ...] = ()
     moves: tuple[Move, ...] = ()
     doubts: tuple[sp.Expr, ...] = ()  # divisors that may be zero
+    sure: "Branch | None" = None  # as it stood before the first of those
     conflict: str = ""  # why it has no solution, if that was shown
 
     @property
@@ -43,6 +44,12 @@ class Branch:
         for move in reversed(self.moves):
             found[move.symbol] = move.value.xreplace(found)
         return found
+
+    def implies_directly(self, goal: sp.Expr) -> bool:
+        """Whether `goal` is a multiple of an equation that is still unsolved, by a factor with no pole."""
+        rest = factored(goal.xreplace(self.values))
+        ratios = (factored(rest / equation) for equation in self.equations)
+        return rest == 0 or any(not self.may_vanish(ratio.as_numer_denom()[1]) for ratio in ratios)
 
     def signs(self, expr: sp.Expr) -> set[int]:
         return set(signs_of(expr, self.domain, _BUDGET))
@@ -189,12 +196,14 @@ def _applied(branch: Branch, index: int, symbol: sp.Symbol, value: sp.Expr, solu
     if sp.false in conditions or any(equation.has(sp.zoo, sp.nan) for equation in equations):
         return replace(branch, conflict=f"they give {symbol} = {value}, which another premise or condition rules out")
     nonzero = [expr.xreplace(swap) for expr in branch.nonzero] + [value] * (0 not in branch.signs(symbol))
+    doubts = _doubts(branch, solution)
     return Branch(
         equations,
         Domain(branch.domain.ranges, tuple(condition for condition in conditions if condition != sp.true)),
         tuple(dict.fromkeys(expr for expr in nonzero if not expr.is_number)),
         (*branch.moves, Move(symbol, value, solution.by_range)),
-        (*branch.doubts, *_doubts(branch, solution)),
+        (*branch.doubts, *doubts),
+        branch.sure or (branch if doubts else None),
     )
 
 

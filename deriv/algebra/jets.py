@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -79,12 +80,21 @@ def substituted(expr: sp.Basic, definitions: dict) -> sp.Basic:
     """Put expressions for functions, wherever and at whatever place they are taken."""
     for function, value in definitions.items():
         if expr.has(function.func):
-            expr = expr.replace(function.func, sp.Lambda(function.args, value))
+            expr = expr.replace(function.func, partial(_taken_at, function, value))
     return derivatives_taken(expr)
 
 
+def _taken_at(function: sp.Expr, value: sp.Expr, *place: sp.Expr) -> sp.Expr:
+    moved = {old: new for old, new in zip(function.args, place, strict=True) if old != new}
+    return value.subs(moved, simultaneous=len(moved) > 1)
+
+
 def derivatives_taken(expr: sp.Basic) -> sp.Basic:
-    return expr.replace(lambda part: isinstance(part, sp.Derivative), lambda part: part.expr.diff(*part.variables))
+    expr = expr.replace(lambda part: isinstance(part, sp.Derivative), lambda part: part.expr.diff(*part.variables))
+    return expr.replace(
+        lambda part: isinstance(part, sp.Subs) and not part.expr.has(sp.Derivative),
+        lambda part: part.expr.xreplace(dict(zip(part.variables, part.point, strict=True))),
+    )
 
 
 def prolonged(equations: Sequence[sp.Expr], others: Iterable[sp.Basic]) -> list[sp.Expr]:

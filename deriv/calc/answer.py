@@ -39,6 +39,7 @@ class Answer(Value):
     holds: bool | None = None  # whether the tested relations are met; None if none was tested
     margin: float | None = None  # of the tightest inequality, as a fraction of its bound; negative if it fails
     relation: str = "="  # <, <=, > or >= when `value` is a limit on `symbol`
+    unmet: tuple[str, ...] = ()  # the formula's `where` conditions that these values break
 
     def to_json(self) -> dict[str, Any]:
         return super().to_json() | {

@@ -117,6 +117,7 @@ class Report:
             notes=tuple(dict.fromkeys(notes)),
             holds=all(item.is_met(state.values) for item in tests) if tests else None,
             margin=min(margins, default=None),
+            unmet=tuple(str(condition.written) for condition in self.system.broken_conditions(state.values)),
         )
 
     def _warnings(self, state: State) -> Iterator[str]:

@@ -59,6 +59,10 @@ class Document:
                 formula, method = self.qualified(fields.text(raw, "formula")), fields.text(raw, "method")
                 del options["formula"], options["method"]
                 found.append(Check(formula, method, options, self, number))
+        for entry_id, (entry_type, keys) in self.entries.items():
+            if entry_type == "procedure":  # it rests on what its steps cite, with no check written
+                cited = [cited_id(step) for step in fields.items(keys, "steps") if isinstance(step, Mapping)]
+                found.append(Check(entry_id, "steps", {"from": list(filter(None, cited))}, self, 0))
         return found
 
     @cached_property
@@ -73,6 +77,12 @@ class Document:
         from deriv.catalogue.scope import Scope, merged
 
         return Scope(merged(self.own_symbols(raw).values(), self.symbols.values()))
+
+
+def cited_id(step: fields.Raw) -> str:
+    """The formula or table that a step of a procedure cites, if any. A `check` may be an inequality instead."""
+    text = step.get("use", step.get("series", step.get("check")))
+    return text if isinstance(text, str) and all(map(_NAME.fullmatch, text.split("."))) else ""
 
 
 def _read_symbols(declared: fields.Raw, shared: fields.Raw) -> dict[str, "Symbol"]:

@@ -46,11 +46,12 @@ class Check:
     method: str
     options: fields.Raw
     document: "Document"
-    number: int  # among the checks of its file, from 1
+    number: int  # among the checks of its file, from 1; 0 if it is implied
 
     @property
     def place(self) -> str:
-        return f"{self.document.label}: check {self.number} of {self.formula}"
+        which = f"check {self.number} of " if self.number else ""
+        return f"{self.document.label}: {which}{self.formula}"
 
     @property
     def parents(self) -> list[str]:

@@ -23,6 +23,6 @@ def command(
         results = verify(catalogue, ids, cache=not no_cache, progress=progress, budget=budget)
     shown = [(catalogue.get(result.id), result) for result in results]
     if as_json:
-        print_json([entry_json(entry, result) for entry, result in shown])
+        print_json([entry_json(catalogue, entry, result) for entry, result in shown])
     else:
-        print("\n\n\n".join(entry_text(entry, result) for entry, result in shown))
+        print("\n\n\n".join(entry_text(catalogue, entry, result) for entry, result in shown))

@@ -2,18 +2,21 @@
 
 from typing import Any
 
+from deriv.calc.design.plan import Plan, plan_of
+from deriv.catalogue.catalogue import Catalogue
 from deriv.catalogue.entry import Entry
 from deriv.catalogue.formula import Formula
 from deriv.catalogue.model import ENERGIES, Model
 from deriv.catalogue.symbols import Symbol
 from deriv.catalogue.table import Table
+from deriv.sheets.design_text import step_words
 from deriv.sheets.equations import formula_latex
 from deriv.verify.result import Result
 
 _MODEL_LISTS = ("coordinates", "velocities", "forces", "relations", "variables", "initial")
 
 
-def entry_json(entry: Entry, result: Result) -> dict[str, Any]:
+def entry_json(catalogue: Catalogue, entry: Entry, result: Result) -> dict[str, Any]:
     data: dict[str, Any] = {key: getattr(entry, key) for key in ("id", "type", "title", "source", "note", "reading")}
     if isinstance(entry, Formula):
         data |= {
@@ -28,8 +31,18 @@ def entry_json(entry: Entry, result: Result) -> dict[str, Any]:
     if isinstance(entry, Table):
         headings, rows = entry.layout()
         data |= {"headings": [str(heading) for heading in headings], "rows": rows}
+    if entry.type == "procedure":
+        data |= _plan(plan_of(catalogue, entry.id))
     data["symbols"] = [_symbol(item) for item in getattr(entry, "symbols", {}).values()]
     return data | result.to_json()
+
+
+def _plan(plan: Plan) -> dict[str, Any]:
+    inputs = [
+        _symbol(plan.slots[name].symbol) | {"default": item.default, "choices": item.choices, "why": item.why}
+        for name, item in plan.inputs.items()
+    ]
+    return {"inputs": inputs, "steps": [step_words(task) for task in plan.tasks]}
 
 
 def _symbol(item: Symbol) -> dict[str, Any]:

@@ -212,7 +212,12 @@ def _ranks(
 ) -> dict[sp.Symbol, int]:
     variables = {variable for function in functions.generic for variable in function.args}
     outputs = {symbol(name) for name in argument.premises.formula.outputs}
-    outputs |= {s for goal in goals if len(goal.lhs.free_symbols) == 1 for s in goal.lhs.free_symbols}
+    outputs |= {
+        s
+        for goal in goals
+        if len(goal.lhs.free_symbols) == 1 or argument.keeps_parameters
+        for s in goal.lhs.free_symbols
+    }
     outputs |= {s for s in own if s.name not in argument.symbols}
     outputs |= {tie.lhs for tie in argument.premises.where if isinstance(tie, sp.Eq)}
     ranks = {s: HELPER if s not in own else OUTPUT if s in outputs else INPUT for s in free - argument.kept}

@@ -14,6 +14,8 @@ METHODS = (
     "extremum",
     "example",
     "fit",
+    "design",
+    "steps",
     "erratum",
 )
 

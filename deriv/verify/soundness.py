@@ -92,7 +92,7 @@ def require_solved(argument: Argument, problem: Problem, branch: Branch) -> None
             f"{to_text(branch.equations[0])} = 0 could not be solved for any symbol; "
             "an angle needs a range on which its sine or cosine is one-to-one"
         )
-    if branch.doubts:
+    if branch.sure and not all(isinstance(g, sp.Eq) and branch.sure.implies_directly(gap(g)) for g in problem.goals):
         doubt = to_text(branch.doubts[0])
         raise Undecided(f"the proof divides by {doubt}, which may be zero; narrow a range or add `where` {doubt} != 0")
 

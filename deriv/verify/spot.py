@@ -55,6 +55,12 @@ def wrong_signs(point: Point, domain: Domain) -> list[sp.Symbol]:
     return [symbol for symbol in point if not fits(symbol)]
 
 
+def is_possible(point: Point, domain: Domain) -> bool:
+    """Whether every symbol has its sign and every count is whole, as in a counterexample they must."""
+    counts = (value for symbol, value in point.items() if domain.range_of(symbol).integer)
+    return not wrong_signs(point, domain) and all(abs(value - round(value)) * 10**DIGITS < 1 for value in counts)
+
+
 def describe(point: Point, symbols: Mapping[str, Symbol]) -> dict[str, str]:
     """The values of `symbols` at a coherent point, each in its own unit."""
     found = {}

@@ -104,6 +104,11 @@ ARGUMENTS = {
         "dN = 2*F*dq",
         {"given": ["dN = 2*F*sin(dq/2)"], "symbols": {k: {"differential": True} for k in ("dN", "dq")}},
     ),
+    "no division": (
+        "a*x + b*y = 0",
+        None,
+        {"given": ["u = a*x", "w = b*y", "u + w = 0"], "symbols": dict.fromkeys("abxyuw", SIGNED)},
+    ),
     "identity": ("cos(2*x) = 1 - 2*sin(x)**2", "cos(2*x) = 1 - sin(x)**2", {}),
     "criterion": ("d >= sqrt(F/s)", "d >= sqrt(2*F/s)", {"given": ["w <= s", "w = F/d**2"]}),
     "abbreviation": (

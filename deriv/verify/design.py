@@ -1,0 +1,61 @@
+"""The `design` method: a procedure, run on a worked example's inputs and choices, gives its printed results."""
+
+from deriv.calc.design.plan import plan_of
+from deriv.calc.design.record import Design, shown
+from deriv.calc.design.run import design
+from deriv.catalogue import fields
+from deriv.catalogue.catalogue import Catalogue
+from deriv.catalogue.entry import Check
+from deriv.catalogue.table_cells import cell_text
+from deriv.errors import DerivError, suggest
+from deriv.notation.quantity import last_place, read_quantity, split_quantity
+from deriv.notation.units import Unit, conversion
+from deriv.verify.result import Outcome, Step
+
+
+def run(check: Check, catalogue: Catalogue) -> Outcome:
+    options = check.options
+    fields.allow_keys(options, ("inputs", "printed", "fails", "tolerance", "source", "note"))
+    inputs = {
+        name: "; ".join(map(cell_text, fields.items(options["inputs"], name)))
+        for name in fields.table(options, "inputs")
+    }
+    printed = {name: cell_text(value) for name, value in fields.table(options, "printed").items()}
+    if not printed or set(printed) & set(inputs):
+        raise DerivError("`printed` must name one or more results, and none of the inputs")
+    if "tolerance" in options and "note" not in options:
+        raise DerivError("a `tolerance` needs a `note` that says why the printed rounding is not enough")
+    tolerance = float(read_quantity(fields.as_text(options.get("tolerance", 0)), Unit()))
+    found = design(plan_of(catalogue, check.formula), inputs)
+    source = fields.text(options, "source", "The example")
+    steps = [Step(f"{source} takes {', '.join(f'{name} = {text}' for name, text in inputs.items())}")]
+    steps += [Step(fields.text(options, "note").rstrip("."))] if "note" in options else []
+    faults = []
+    for name, text in printed.items():
+        agrees, words = _compared(found, name, text, tolerance)
+        steps.append(Step(words))
+        faults += [] if agrees else [words]
+    failed = [criterion.text for _, criterion in found.criteria if not criterion.holds]
+    steps += [Step(f"Not met: {text}") for text in failed]
+    if bool(failed) != fields.flag(options, "fails"):
+        faults.append(f"it fails: {failed[0]}" if failed else "it passes, but should fail")
+    if faults:
+        return Outcome("design", "refuted", f"{source}: {'; '.join(faults)}", tuple(steps), witness=inputs)
+    within = f"within {100 * tolerance:g} %" if tolerance else "as printed"
+    return Outcome("design", "tested", f"{source} comes out {within}", tuple(steps))
+
+
+def _compared(found: Design, name: str, text: str, tolerance: float) -> tuple[bool, str]:
+    if name not in found.plan.slots:
+        raise DerivError(f"the procedure has no value {name}.{suggest(name, found.plan.slots)}")
+    if name not in found.values:
+        return False, f"{name} was not reached"
+    value, unit = found.values[name], found.unit(name)
+    words = f"{name} = {shown(value, unit)}, printed as {text}"
+    if isinstance(value, tuple):
+        raise DerivError(f"{name} is a list; compare single values")
+    if isinstance(value, str):
+        return value == text, words
+    wanted = float(read_quantity(text, unit))
+    half_digit = float(last_place(text) * conversion(split_quantity(text)[1] or unit, unit)[0]) / 2
+    return abs(value - wanted) <= max(half_digit * (1 + 1e-9), tolerance * abs(wanted)), words
