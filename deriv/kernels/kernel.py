@@ -1,115 +1,207 @@
-"""An expression as a function of NumPy arrays."""
+"""An expression as a function of numbers and NumPy arrays."""
 
-from collections.abc import Callable, Iterator, Sequence
-from typing import Any
+import keyword
+from collections.abc import Sequence
+from functools import lru_cache
+from types import MethodType
+from typing import Any, Protocol, cast
 
 import numpy as np
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from deriv.errors import DerivError, suggest
-from deriv.kernels.numpy_backend import compile_numpy
+from deriv.kernels import containers
+from deriv.kernels.evaluator import Evaluator
+from deriv.kernels.problem import Problem, closed
+from deriv.kernels.python_source import Source
+from deriv.notation.names import symbol_key
 from deriv.notation.parser import parse
 from deriv.notation.symbolic import to_sympy, to_text
 
-
-def kernel(args: Any, expr: Any) -> "Kernel":
-    """Takes what `sympy.lambdify` takes: symbols or their names, and an expression or a list or matrix of them."""
-    return Kernel(args, expr)
+_NUMBERS = frozenset({int, bool, np.float64, np.float32, np.int64, np.int32})
+_evaluator = lru_cache(maxsize=256)(Evaluator)  # Dask unpickles a kernel for every chunk
 
 
-class Kernel:
-    """Call it with numbers or arrays, by position or by name. They broadcast, and are taken as 64-bit floats."""
+class Kernel(Protocol):
+    """Call it with numbers or arrays, by position or by name, and perhaps `out`. It computes in 64-bit floats."""
 
-    def __init__(self, args: Any, expr: Any, defaults: dict[str, float] | None = None) -> None:
-        if isinstance(args, set | frozenset):
-            raise DerivError("the arguments must be in order: give a list, not a set")
-        self._args = args.replace(",", " ").split() if isinstance(args, str) else list(args) if _nests(args) else [args]
-        self._expr, self.defaults = expr, defaults or {}
-        self.names = tuple(_name(arg) for arg in self._args)
-        leaves = list(_leaves(self._args))
-        if len(set(leaves)) < len(leaves):
-            raise DerivError("an argument is named twice")
-        variables = [sp.Symbol(f"x{k}", real=True) for k in range(len(leaves))]
-        self._run = compile_numpy(variables, [_renamed(part, leaves, variables) for part in _leaves(expr)])
+    names: tuple[str, ...]
+    outputs: tuple[str, ...]  # empty unless it is a formula's
+    backend: str  # of the last call on arrays: vector-c, scalar-c or numpy
+
+    def __call__(self, /, *positional: Any, **named: Any) -> Any: ...
+
+    def compile(self, *scalars: Any) -> str: ...
+
+    def gradient(self, *names: Any) -> "Kernel": ...
+
+
+def kernel(args: Any, expr: Any, modules: Any = None, *, cse: Any = True, dummify: Any = True) -> Kernel:
+    """Takes what `sympy.lambdify` takes: symbols or their names, and an expression or a list or matrix of them.
+
+    `modules`, `cse` and `dummify` are there so that a call to `lambdify` can be kept as it is, and change nothing.
+    """
+    if not all(
+        m in (None, "numpy", "scipy", "math", np) for m in (modules if isinstance(modules, list) else [modules])
+    ):
+        raise DerivError("a kernel works on NumPy arrays and floats; `modules` cannot choose another library")
+    if isinstance(args, set | frozenset):
+        raise DerivError("the arguments must be in order: give a list, not a set")
+    if isinstance(args, str):
+        args = args.replace(",", " ").split()
+    args = list(args) if hasattr(args, "__iter__") else [args]
+    leaves = list(containers.leaves(args))
+    if len(set(leaves)) < len(leaves):
+        raise DerivError("an argument is named twice")
+    variables = tuple(sp.Symbol(f"x{k}", real=True) for k in range(len(leaves)))
+    problem = Problem(variables, tuple(_renamed(part, leaves, variables) for part in containers.leaves(expr)))
+    return Caller(problem, tuple(map(_name, args)), containers.outline(args), containers.outline(expr), {}).kernel
+
+
+class _Missing:
+    """Stands for a value that was not given."""
+
+
+class Caller:
+    """Reads a call's arguments and shapes its results.
+
+    What users get is `self.kernel`, a bound method written for this problem. It costs no more to call than a function,
+    which an object with `__call__` does, and unlike a function it can be pickled.
+    """
+
+    def __init__(
+        self, problem: Problem, names: tuple[str, ...], takes: list[Any], gives: Any, defaults: dict[str, float]
+    ) -> None:
+        self.problem, self.names, self.takes, self.gives, self.defaults = problem, names, takes, gives, defaults
+        self._evaluator = _evaluator(problem)
+        self._flat = all(form is None for form in takes)
+        self._places = {symbol_key(name): k for k, name in enumerate(names)} | {n: k for k, n in enumerate(names)}
+        self._function = self._written()
+        vars(self._function).update(names=names, outputs=problem.outputs, backend="numpy")
+        vars(self._function).update(compile=self.compile, gradient=self.gradient)
+        self.kernel = cast(Kernel, MethodType(self._function, self))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self._args, self._expr, self.defaults)
+        return Caller, (self.problem, self.names, self.takes, self.gives, self.defaults)
 
     def __repr__(self) -> str:
         return f"<kernel of ({', '.join(self.names)})>"
 
-    def __call__(self, /, *positional: Any, **named: Any) -> Any:
-        values = self._bound(positional, named)
-        arrays = [_floats(value) for value in _unpacked(self._args, values)]
-        return _shaped(self._expr, iter(self._run(arrays)))
+    def compile(self, *scalars: Any) -> str:
+        """Compile now, so that small arrays run natively too. `scalars` names the arguments that will be one number."""
+        loop = self._evaluator.loop(tuple(sorted(set(self._leaves_of(scalars)))))
+        self._function.backend = loop.backend if loop else "numpy"
+        return self._function.backend
 
-    def _bound(self, positional: Sequence[Any], named: dict[str, Any]) -> Sequence[Any]:
-        if not named and len(positional) == len(self.names):
-            return positional
-        from deriv.notation.names import symbol_key
+    def gradient(self, *names: Any) -> Kernel:
+        """A kernel of the same arguments. For each result it gives a tuple of its derivatives by `names`, or by all."""
+        variables = [self.problem.arguments[k] for k in self._leaves_of(names or self.names)]
+        form = self.gives.tolist() if isinstance(self.gives, np.ndarray) else self.gives
+        gives = containers.shaped(form, iter([(None,) * len(variables)] * len(self.problem.results)))
+        return Caller(self.problem.gradient(variables), self.names, self.takes, gives, self.defaults).kernel
 
-        if len(positional) > len(self.names):
-            raise DerivError(f"too many values: the kernel takes {', '.join(self.names) or 'none'}")
-        values = dict(enumerate(positional))
-        places = {symbol_key(name): k for k, name in enumerate(self.names)} | {n: k for k, n in enumerate(self.names)}
+    def _written(self) -> Any:
+        """Floats go straight through; all else, and all that raises, is left to `general`."""
+        source = Source(self._evaluator.plan, arrays=False)
+        values = [f"x{k}" for k in range(len(self.names))]
+        general = f"return self.general([{', '.join(values)}], out, named)"
+        lines = [f"def kernel(self, /, {''.join(f'{x}=missing, ' for x in values)}out=None, **named):"]
+        if self._flat and (result := _result_text(self.gives, iter(source.results))):
+            lines += [" if out is None and not named:", "  try:"]
+            for x in values:
+                lines += [f"   if type({x}) is not float:", f"    if type({x}) not in numbers: {general}"]
+                lines.append(f"    {x} = float({x})")
+            lines += [f"   {line}" for line in (*source.lines, f"return {result}")]
+            lines += ["  except DerivError: raise", "  except (ArithmeticError, ValueError): pass"]
+        source.names |= {"missing": _Missing, "numbers": _NUMBERS, "DerivError": DerivError}
+        function = source.define([*lines, f" {general}"])
+        # The users' names become those of the parameters here, without ever having been source.
+        spelt = [name + "_" * keyword.iskeyword(name) for name in self.names]
+        if len(set(spelt)) == len(spelt):
+            last = "out" + "_" * (max(map(len, spelt)) if "out" in spelt and "out_" in spelt else "out" in spelt)
+            others = [f".{k}" for k in range(function.__code__.co_nlocals - len(spelt) - 3)]
+            function.__code__ = function.__code__.replace(co_varnames=(".self", *spelt, last, ".named", *others))
+        function.__doc__ = Kernel.__doc__
+        return function
+
+    def general(self, values: list[Any], out: Any, named: dict[str, Any]) -> Any:
+        if named or any(value is _Missing for value in values):
+            self._complete(values, named)
+            if out is None:
+                return self.kernel(*values)
+        if not self._flat:
+            values = list(containers.unpacked(self.takes, values))
+        label = None
+        if not all(type(value) is np.ndarray and value.dtype.kind == "f" for value in values):
+            if containers.are_lazy(values):
+                if out is not None:
+                    raise DerivError("`out` cannot be used with Dask arrays")
+                return containers.shaped(self.gives, iter(containers.lazily(self.chunk, values, self._evaluator.types)))
+            label, values = containers.labeller(values), [containers.as_array(value) for value in values]
+        if out is not None:
+            results, self._function.backend = self._evaluator(values, self._outputs(out))
+            return out if isinstance(self.gives, np.ndarray) else containers.shaped(self.gives, iter(results))
+        results, backend = self._evaluator(values, None)
+        if results and not results[0].ndim:
+            return containers.shaped(self.gives, (result[()] for result in results))
+        self._function.backend = backend
+        return containers.shaped(self.gives, map(label, results) if label else iter(results))
+
+    def chunk(self, *values: Any) -> tuple[np.ndarray, ...]:
+        return tuple(self._evaluator([containers.as_array(value) for value in values], None)[0])
+
+    def _outputs(self, out: Any) -> list[Any]:
+        if isinstance(self.gives, np.ndarray) and isinstance(out, np.ndarray) and out.shape[:2] == self.gives.shape:
+            return [out[(*place, ...)] for place in np.ndindex(self.gives.shape)]
+        if not isinstance(out, np.ndarray | list | tuple):
+            raise DerivError(f"too many values, or `out` is not an array: the kernel takes {self._listed()}")
+        return list(containers.leaves(out))
+
+    def _complete(self, values: list[Any], named: dict[str, Any]) -> None:
         for name, value in named.items():
-            place = places.get(name, places.get(symbol_key(name.removesuffix("_"))))
-            if place is None:
-                raise DerivError(f"the kernel takes {', '.join(self.names)}, not {name}.{suggest(name, self.names)}")
-            if place in values:
+            if values[place := self._place(name)] is not _Missing:
                 raise DerivError(f"{name} is given twice")
             values[place] = value
-        if missing := [name for k, name in enumerate(self.names) if k not in values and name not in self.defaults]:
+        for k, name in enumerate(self.names):
+            values[k] = self.defaults.get(name, _Missing) if values[k] is _Missing else values[k]
+        if missing := [name for name, value in zip(self.names, values, strict=True) if value is _Missing]:
             raise DerivError(f"the kernel needs a value for {', '.join(missing)}")
-        return [values[k] if k in values else self.defaults[name] for k, name in enumerate(self.names)]
+
+    def _place(self, name: str) -> int:
+        place = self._places.get(name, self._places.get(symbol_key(name.removesuffix("_"))))
+        if place is None:
+            raise DerivError(f"the kernel takes {self._listed()}, not {name}.{suggest(name, self.names)}")
+        return place
+
+    def _leaves_of(self, names: Sequence[Any]) -> list[int]:
+        counts = [len(list(containers.leaves(form))) for form in self.takes]
+        places = [self._place(_name(name)) for name in names]
+        return [sum(counts[:place]) + k for place in places for k in range(counts[place])]
+
+    def _listed(self) -> str:
+        return ", ".join(self.names) or "no values"
 
 
-def _nests(item: Any) -> bool:
-    return isinstance(item, list | tuple | sp.Tuple | sp.MatrixBase)
+def _result_text(form: Any, results: Any) -> str | None:
+    """None if there is a matrix in it."""
+    if form is None:
+        return next(results)
+    parts = [None] if isinstance(form, np.ndarray) else [_result_text(part, results) for part in form]
+    inside = "".join(f"{part}, " for part in parts)
+    return None if None in parts else f"[{inside}]" if isinstance(form, list) else f"({inside})"
 
 
 def _name(arg: Any) -> str:
     return arg.name if isinstance(arg, sp.Symbol | AppliedUndef) else str(arg)
 
 
-def _leaves(item: Any) -> Iterator[Any]:
-    if _nests(item):
-        for part in item:
-            yield from _leaves(part)
-    else:
-        yield item
-
-
-def _unpacked(args: Any, values: Any) -> Iterator[Any]:
-    if len(args) != len(values):
-        raise DerivError(f"{args} takes {len(args)} values, not {len(values)}")
-    for arg, value in zip(args, values, strict=True):
-        yield from _unpacked(arg, value) if _nests(arg) else (value,)
-
-
-def _shaped(template: Any, results: Iterator[Any]) -> Any:
-    if isinstance(template, sp.MatrixBase):
-        entries = np.array([next(results) for _ in template])
-        return entries.reshape(template.shape + entries.shape[1:])
-    if _nests(template):
-        gather: Callable[[Any], Any] = list if isinstance(template, list) else tuple
-        return gather([_shaped(part, results) for part in template])
-    return next(results)
-
-
-def _floats(value: Any) -> np.ndarray:
-    if hasattr(value, "unit_items"):
-        raise DerivError("a kernel takes plain numbers in the symbols' units; use quantity.m_as(unit)")
-    array = np.asarray(value)
-    if array.dtype.kind not in "biufO":
-        raise DerivError(f"a kernel takes real numbers, not {array.dtype.name}")
-    return array.astype(np.float64, copy=False)
-
-
-def _renamed(part: Any, args: list[Any], variables: list[sp.Symbol]) -> sp.Basic:
+def _renamed(part: Any, args: list[Any], variables: Sequence[sp.Symbol]) -> sp.Basic:
     """In neutral names, so that no symbol can shadow a function or a constant. An argument matches by its name too."""
-    expr = to_sympy(parse(part)) if isinstance(part, str) else sp.sympify(part, strict=True)
+    try:
+        expr = to_sympy(parse(part)) if isinstance(part, str) else sp.sympify(part, strict=True)
+    except sp.SympifyError:
+        raise DerivError(f"a kernel is made from an expression, not from {type(part).__name__}") from None
     stand_ins = [sp.Dummy(real=True) for _ in args]
     by_name = {
         _name(arg): dummy for arg, dummy in zip(args, stand_ins, strict=True) if isinstance(arg, str | sp.Symbol)
@@ -118,4 +210,4 @@ def _renamed(part: Any, args: list[Any], variables: list[sp.Symbol]) -> sp.Basic
     expr = expr.xreplace({x: by_name[x.name] for x in expr.free_symbols if x.name in by_name} | exact)
     if loose := (expr.free_symbols - set(stand_ins)) | expr.atoms(AppliedUndef):
         raise DerivError(f"the expression needs {', '.join(sorted(map(to_text, loose)))} among the arguments")
-    return expr.xreplace(dict(zip(stand_ins, variables, strict=True)))
+    return closed(expr.xreplace(dict(zip(stand_ins, variables, strict=True))))

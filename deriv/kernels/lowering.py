@@ -12,8 +12,8 @@ from deriv.kernels.terms import NAN, ONE, ZERO, Term, call, number
 Scaled = tuple[sp.Expr, Term]  # an exact constant, which is yet to be rounded, times a term
 
 _SAME = {"sin", "cos", "tan", "asin", "acos", "atan", "atan2", "sinh", "cosh", "tanh", "asinh", "acosh", "atanh"}
-_SAME |= {"exp", "log", "erf", "expm1", "log1p"}
-SPECIAL = {"erfc": "erfc", "gamma": "gamma", "loggamma": "gammaln", "factorial": "factorial"}  # SciPy's names
+_SAME |= {"exp", "log", "erf", "erfc", "expm1", "log1p"}
+SPECIAL = {"gamma": "gamma", "loggamma": "gammaln", "factorial": "factorial"}  # SciPy's names
 SPECIAL |= {"besselj": "jv", "bessely": "yv", "besseli": "iv", "besselk": "kv", "elliptic_k": "ellipk"}
 _STEPPED = {"floor": "floor", "ceiling": "ceil", "Mod": "mod", "gcd": "gcd", "sign": "sign"}
 _FOLDED = {"Min": "min", "Max": "max", "And": "and", "Or": "or"}
@@ -43,7 +43,7 @@ _ROOTS = {1: (), 2: ("sqrt",), 3: ("cbrt",), 4: ("sqrt", "sqrt"), 6: ("cbrt", "s
 
 
 class Lowering:
-    """`leaves` gives each symbol's term. Parts in `fixed` symbols alone are kept together, so that they can be hoisted."""
+    """`leaves` gives each symbol's term. Parts in `fixed` symbols alone are kept together, to be hoisted."""
 
     def __init__(self, leaves: dict[sp.Symbol, Term], positive: Set[sp.Symbol], fixed: Set[sp.Symbol]) -> None:
         self.leaves, self.positive, self.fixed = leaves, positive, fixed

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from deriv.errors import DerivError
 
@@ -37,6 +38,15 @@ class Problem:
             return _partial(result, x)
         unknown, gap = self.implicit.unknown, self.implicit.gap
         return _partial(result, x) - _partial(result, unknown) * _partial(gap, x) / _partial(gap, unknown)
+
+
+def closed(expr: sp.Basic) -> sp.Basic:
+    """With its integrals, sums and limits worked out."""
+    if varying := sorted(part.name for part in expr.atoms(AppliedUndef)):
+        raise DerivError(f"it has no kernel, because {varying[0]} is an unknown function and not a number")
+    if not expr.has(sp.Integral, sp.Sum, sp.Product, sp.Limit, sp.Derivative):
+        return expr
+    return expr.doit().replace(sp.erfc, lambda u: 1 - sp.erf(u))
 
 
 def _partial(expr: sp.Expr, x: sp.Symbol) -> sp.Expr:

@@ -35,7 +35,7 @@ def _special(name: str, *operands: Any) -> Any:
 
 _SCIPY = {op: partial(_special, name) for op, name in SPECIAL.items()}
 _FOR_FLOATS: dict[str, Any] = {
-    **{name: getattr(math, name) for name in (*_BOTH, *_ARCS, "erf", "pow")},
+    **{name: getattr(math, name) for name in (*_BOTH, *_ARCS, "erf", "erfc", "pow")},
     **_SCIPY,
     "abs": math.fabs,
     "cbrt": lambda x: math.cbrt(x) if x >= 0 else math.nan,
@@ -52,6 +52,7 @@ _FOR_ARRAYS: dict[str, Any] = {
     **{name: getattr(np, f"arc{name[1:]}") for name in _ARCS},
     **_SCIPY,
     "erf": partial(_special, "erf"),
+    "erfc": partial(_special, "erfc"),
     "pow": np.power,
     "cbrt": lambda x: np.where(x < 0, np.nan, np.cbrt(x)),
     "min": np.minimum,

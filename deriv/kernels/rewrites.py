@@ -1,6 +1,7 @@
 """Equal forms of expressions that lose their digits by cancellation, such as exp(x) - 1 near zero."""
 
 from collections.abc import Iterator, Set
+from itertools import chain, permutations
 
 import sympy as sp
 
@@ -13,7 +14,7 @@ def _operation(name: str) -> sp.FunctionClass:
     return type(name, (Operation,), {})
 
 
-expm1, log1p, inv = map(_operation, ("expm1", "log1p", "inv"))
+expm1, log1p, erfc, inv = map(_operation, ("expm1", "log1p", "erfc", "inv"))
 if_positive = _operation("if_positive")  # of a value, the result if it is positive, and the result otherwise
 _TAILS = {f: _operation(f"{f.__name__}_tail") for f in (sp.sin, sp.sinh, sp.atan, sp.asin, sp.tanh, expm1, log1p)}
 _TAILS[sp.tan] = inv
@@ -38,7 +39,7 @@ def steadier(expr: sp.Basic, positive: Set[sp.Symbol]) -> sp.Basic:
                 for wanted in ({scale * partner}, {scale * part for part in sp.Add.make_args(partner)}):
                     if wanted <= terms - {term}:
                         return sp.Add(*(terms - wanted - {term}), scale * steady)
-    return next(_cosines(expr, positive), None) or next(_conjugates(expr, positive), expr)
+    return next(chain(_differences(expr), _cosines(expr, positive), _conjugates(expr, positive)), expr)
 
 
 def _beyond_one(expr: sp.Expr) -> sp.Expr | None:
@@ -70,6 +71,9 @@ def _rules(factor: sp.Expr) -> Iterator[Rule]:
             yield -sp.tan(u), -2 * sp.tan(u) * sp.sin(u / 2) ** 2
         case sp.sec:
             yield -one, 2 * sp.sin(u / 2) ** 2 / sp.cos(u)
+        case sp.erf:
+            yield -one, -erfc(u)
+            yield one, erfc(-u)
         case sp.cosh:
             yield -one, 2 * sp.sinh(u / 2) ** 2
 
@@ -100,15 +104,25 @@ def _power_less_one(base: sp.Expr, exponent: sp.Expr, logarithm: sp.Expr) -> sp.
 as_written = _operation("as_written")  # hides its argument from the rule that has just been applied to it
 
 
+def _differences(expr: sp.Add) -> Iterator[sp.Expr]:
+    """f(u) - f(v) where f is flat: the cosine near zero, and the error function far from it."""
+    found = [(term, f) for term in expr.args for f in sp.Mul.make_args(term) if f.func in (sp.cos, sp.erf)]
+    for (term, first), (other, second) in permutations(found, 2):
+        if first.func == second.func and term / first == -other / second:
+            u, v = first.args[0], second.args[0]
+            if first.func == sp.cos:
+                steady = -2 * sp.sin((u + v) / 2) * sp.sin((u - v) / 2)
+            else:
+                below = if_positive(-u - v - 1, erfc(-u) - erfc(-v), as_written(first) - second)
+                steady = if_positive(u + v - 1, erfc(v) - erfc(u), below)
+            yield expr - term - other + term / first * steady
+
+
 def _cosines(expr: sp.Add, positive: Set[sp.Symbol]) -> Iterator[sp.Expr]:
-    """The difference of two cosines, and the law of cosines for a thin triangle."""
+    """The law of cosines for a thin triangle."""
     found = [(term, f) for term in expr.args for f in sp.Mul.make_args(term) if f.func == sp.cos and not f.is_number]
     for term, cosine in found:
         scale, u = term / cosine, cosine.args[0]
-        for other, second in found:
-            if other == -scale * second:
-                v = second.args[0]
-                yield expr - term - other - 2 * scale * sp.sin((u + v) / 2) * sp.sin((u - v) / 2)
         if not scale.free_symbols <= positive or scale.atoms(sp.Add, sp.Function):
             continue
         for first in expr.args:

@@ -3,14 +3,13 @@
 from collections.abc import Sequence
 
 import sympy as sp
-from sympy.core.function import AppliedUndef
 
 from deriv.algebra.linear import linear_parts
 from deriv.catalogue.formula import Formula
 from deriv.errors import DerivError
 from deriv.kernels.explicit import equation_for, explicit, require_matching_units
 from deriv.kernels.implicit import bracketed
-from deriv.kernels.problem import Implicit, Problem
+from deriv.kernels.problem import Implicit, Problem, closed
 from deriv.notation.symbolic import symbol
 
 Solved = tuple[list[sp.Basic], Implicit | None]
@@ -47,13 +46,6 @@ def formula_problem(formula: Formula, target: str | Sequence[str] | None = None)
     return Problem(tuple(symbol(s.name) for s in items), tuple(results), tuple(names or ["holds"]), implicit, positive)
 
 
-def closed(expr: sp.Basic) -> sp.Basic:
-    """With its integrals, sums and limits worked out."""
-    if varying := sorted(part.name for part in expr.atoms(AppliedUndef)):
-        raise DerivError(f"it has no kernel, because {varying[0]} is an unknown function and not a number")
-    return expr.doit() if expr.has(sp.Integral, sp.Sum, sp.Product, sp.Limit, sp.Derivative) else expr
-
-
 def _solved(formula: Formula, names: list[str]) -> Solved:
     unknowns = [symbol(name) for name in names]
     if len(names) == 1 and (gap := equation_for(formula, unknowns[0], coherent=False)) is not None:
@@ -73,7 +65,7 @@ def _solved(formula: Formula, names: list[str]) -> Solved:
 def _eliminated(
     formula: Formula, gaps: list[sp.Expr], unknowns: list[sp.Symbol]
 ) -> tuple[dict[sp.Symbol, sp.Expr], Implicit | None]:
-    """Unknowns that stand linearly are substituted away, those of their own equation first. One may be left to search for."""
+    """Unknowns that stand linearly are substituted away, by their own equations first. One may be searched for."""
     values = {x: x for x in unknowns}
     left = list(unknowns)
     owners = [node.args[0].bare().text for node in formula.written if node.text == "="]

@@ -1,0 +1,112 @@
+"""A problem worked out on plain arrays: natively if they are large, and otherwise by NumPy, in blocks."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
+from itertools import combinations
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from deriv.errors import DerivError
+from deriv.kernels.plan import make_plan
+from deriv.kernels.problem import Problem
+from deriv.kernels.python_source import function
+from deriv.kernels.terms import HELPERS
+
+if TYPE_CHECKING:
+    from deriv.kernels.native.loop import Loop
+
+COMPILE_FROM = 100_000  # points in one call
+_BLOCK = 8192  # points at a time, so that NumPy's intermediate results stay in the processor's cache
+
+
+class Evaluator:
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.plan = make_plan(problem, inline=HELPERS)
+        self.types = [np.dtype(bool if self.plan.is_condition(result) else float) for result in self.plan.results]
+        self._loops: dict[tuple[int, ...], Loop | None] = {}  # by the places of the arguments that are single numbers
+
+    @cached_property
+    def _numpy(self) -> Callable[..., Any]:
+        return function(self.plan, arrays=True)
+
+    def loop(self, fixed: tuple[int, ...]) -> "Loop | None":
+        if fixed not in self._loops:
+            from deriv.kernels.native.loop import INLINE, compiled
+
+            loops = compiled([make_plan(self.problem, inline=INLINE, fixed=set(fixed))], set(fixed))
+            self._loops[fixed] = loops[0] if loops else None
+        return self._loops[fixed]
+
+    def __call__(self, arrays: list[np.ndarray], out: Sequence[Any] | None) -> tuple[list[np.ndarray], str]:
+        """The results, and the back end that gave them."""
+        shape = _broadcast([array.shape for array in arrays])
+        if out is None:
+            columnwise = len(shape) > 1 and any(a.shape == shape and a.flags.fnc for a in arrays)
+            outputs, in_place = [np.empty(shape, kind, "F" if columnwise else "C") for kind in self.types], False
+        else:
+            outputs = self._checked(out, shape)
+            arrays = [a.copy() if any(_clashes(a, output) for output in outputs) else a for a in arrays]
+            in_place = any(np.may_share_memory(a, output) for a in arrays for output in outputs)
+        if not outputs or not (size := outputs[0].size):
+            return outputs, "numpy"
+        fixed = tuple([k for k, array in enumerate(arrays) if array.size == 1])
+        loop = self.loop(fixed) if size >= COMPILE_FROM else self._loops.get(fixed)
+        if loop and loop.takes(moving := [array for array in arrays if array.size != 1], outputs):
+            loop(moving, [float(arrays[k].item()) for k in fixed], outputs, in_place)
+            return outputs, loop.backend
+        with np.errstate(all="ignore"):
+            for inputs, parts in _blocks(arrays, outputs):
+                results = self._numpy(*[array.astype(float, copy=in_place) for array in inputs])
+                for part, result in zip(parts, results, strict=True):
+                    part[...] = result
+        return outputs, "numpy"
+
+    def _checked(self, out: Sequence[Any], shape: tuple[int, ...]) -> list[np.ndarray]:
+        if len(out) != len(self.types) or not all(isinstance(array, np.ndarray) for array in out):
+            raise DerivError("`out` must be a NumPy array, or a tuple of them with one for each result")
+        for array, kind in zip(out, self.types, strict=True):
+            if array.dtype.kind not in ("f", kind.kind) or hasattr(array, "mask"):
+                raise DerivError(f"`out` must be a plain array of {kind.name}, not of {array.dtype.name}")
+            if not array.flags.writeable:
+                raise DerivError("`out` is read-only")
+            if array.shape != out[0].shape or _broadcast([shape, array.shape]) != array.shape:
+                raise DerivError(f"`out` has the shape {array.shape}, but the result has {shape}")
+        if any(np.shares_memory(a, b) for a, b in combinations(out, 2)):
+            raise DerivError("the arrays in `out` overlap")
+        return list(out)
+
+
+def _broadcast(shapes: list[tuple[int, ...]]) -> tuple[int, ...]:
+    distinct = set(shapes) - {()}
+    try:
+        return distinct.pop() if len(distinct) == 1 else np.broadcast_shapes(*distinct)
+    except ValueError:
+        raise DerivError(f"arrays of the shapes {', '.join(map(str, shapes))} do not broadcast together") from None
+
+
+def _clashes(array: np.ndarray, output: np.ndarray) -> bool:
+    """Whether writing one point could change the input of another."""
+    if not np.may_share_memory(array, output):
+        return False
+    here, there = ((a.ctypes.data, a.shape, a.strides, a.itemsize) for a in (array, output))
+    try:
+        return here != there and np.shares_memory(array, output, 10_000)  # type: ignore[arg-type]
+    except np.exceptions.TooHardError:
+        return True
+
+
+def _blocks(arrays: list[np.ndarray], outputs: list[np.ndarray]) -> Iterator[tuple[list[Any], list[Any]]]:
+    """Matching pieces of each. An axis that an input is broadcast along keeps its length of 1."""
+    first = outputs[0]
+    if first.size <= _BLOCK:
+        yield arrays, outputs
+        return
+    axis = max((k for k in range(first.ndim) if first.shape[k] > 1), key=lambda k: abs(first.strides[k]))
+    step = max(first.shape[axis] * _BLOCK // first.size, 1)
+    back = first.ndim - axis
+    for start in range(0, first.shape[axis], step):
+        piece = (..., slice(start, start + step), *[slice(None)] * (back - 1))
+        inputs = [array[piece] if array.ndim >= back and array.shape[-back] > 1 else array for array in arrays]
+        yield from _blocks(inputs, [output[piece] for output in outputs])

@@ -1,0 +1,29 @@
+/* The functions that a kernel calls. real_f gives the same as NumPy does, for any argument. */
+#include <math.h>
+#include <stdint.h>
+
+#define INLINE static inline __attribute__((always_inline))
+
+typedef union { double real; uint64_t bits; } both;
+INLINE uint64_t bits_of(double x) { return (both){.real = x}.bits; }
+INLINE double from_bits(uint64_t bits) { return (both){.bits = bits}.real; }
+
+INLINE double real_cbrt(double x) { return x < 0 ? NAN : cbrt(x); }
+INLINE double real_sign(double x) { return x > 0 ? 1.0 : x < 0 ? -1.0 : x; }
+INLINE double real_min(double a, double b) { return (a < b) | (a != a) ? a : b; }
+INLINE double real_max(double a, double b) { return (a > b) | (a != a) ? a : b; }
+
+INLINE double real_mod(double a, double b) {
+    double rest = fmod(a, b);
+    return rest != 0 && (rest < 0) != (b < 0) ? rest + b : rest;
+}
+
+INLINE double real_gcd(double a, double b) {
+    if (!(fabs(a) <= 0x1p53 && fabs(b) <= 0x1p53 && a == floor(a) && b == floor(b))) return NAN;
+    int64_t m = fabs(a), n = fabs(b);
+    while (n) {
+        int64_t rest = m % n;
+        m = n, n = rest;
+    }
+    return m;
+}
