@@ -51,6 +51,13 @@ def dimension_fault(scope: Scope, nodes: Iterable[Node]) -> str:
     return f"{first}, but {_term(found.second)} is {name_dimension(found.second_measure)}"
 
 
+def only_symbolic_powers_mismatch(scope: Scope, nodes: Iterable[Node]) -> bool:
+    """As in sigma**m*N = C, where no unit for C could be right for every m."""
+    found = filter(None, map(dimension_gauge(scope).mismatch, nodes))
+    gaps = [times(mismatch.first_measure, mismatch.second_measure, -1) for mismatch in found]
+    return bool(gaps) and all(any(power.free_symbols for power in gap.values()) for gap in gaps)
+
+
 @cache
 def _factorised(scale: sp.Expr) -> Measure:
     """A scale as powers of primes and pi, so that scales under symbolic exponents compare exactly."""

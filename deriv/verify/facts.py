@@ -55,18 +55,12 @@ def facts_of(catalogue: Catalogue, entry_id: str) -> Facts:
 
 
 def _unit_bound(formula: "Formula") -> str:
+    from deriv.catalogue.readings import only_symbolic_powers_mismatch
+
     if formula.units != "stated" or formula.type != "formula":
         return "no"
-    if formula.kind in _MAY_CARRY_UNITS or _only_symbolic_powers_mismatch(formula):
+    if formula.kind in _MAY_CARRY_UNITS or only_symbolic_powers_mismatch(
+        formula.scope, formula.written + formula.where
+    ):
         return "yes"
     return "if proved" if formula.kind == "derived" else "no"
-
-
-def _only_symbolic_powers_mismatch(formula: "Formula") -> bool:
-    """As in sigma**m*N = C, where no unit for C could be right for every m."""
-    from deriv.catalogue.readings import dimension_gauge
-    from deriv.notation.homogeneity import times
-
-    found = filter(None, map(dimension_gauge(formula.scope).mismatch, formula.written + formula.where))
-    gaps = [times(mismatch.first_measure, mismatch.second_measure, -1) for mismatch in found]
-    return bool(gaps) and all(any(power.free_symbols for power in gap.values()) for gap in gaps)

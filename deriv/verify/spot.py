@@ -1,6 +1,7 @@
 """Numeric checks of a solved argument at high precision, independent of the algebra that solved it."""
 
 from collections.abc import Iterator, Mapping
+from itertools import chain
 
 import sympy as sp
 
@@ -42,7 +43,9 @@ def solutions(problem: Problem, branch: Branch, ranges: Domain) -> Iterator[Poin
     """Points, drawn from `ranges`, at which the premises as given all hold."""
     values = branch.values
     free = {s: ranges.ranges.get(s, limits) for s, limits in problem.domain.ranges.items() if s not in values}
-    for drawn in samples(Domain(free, branch.domain.conditions), _TRIES):
+    domain = Domain(free, branch.domain.conditions)
+    # Edges come second: they reach solutions that need several symbols to be small at once.
+    for drawn in chain(samples(domain, _TRIES), samples(domain, _TRIES, 1, edges=True)):
         point = completed(drawn, values)
         if point is not None and all(balances(equation, point) for equation in problem.equations):
             yield point
