@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from deriv.catalogue.catalogue import Catalogue
 from deriv.catalogue.entry import Entry
+from deriv.catalogue.example import Example
 from deriv.catalogue.formula import Formula
 from deriv.catalogue.model import Model
 from deriv.catalogue.symbols import Symbol
@@ -57,6 +58,9 @@ def _numbered(catalogue: Catalogue, sections: Iterable[list[Result]]) -> dict[st
     for section, results in enumerate(sections, start=1):
         counts = {True: 0, False: 0}
         for entry in (catalogue.get(result.id) for result in results):
+            if entry.type == "example":
+                refs[entry.id] = Ref(entry.id, entry.title)
+                continue
             is_table = isinstance(entry, Table)
             counts[is_table] += 1
             refs[entry.id] = Ref(entry.id, entry.title, f"{section}.{counts[is_table]}", is_table)
@@ -65,9 +69,10 @@ def _numbered(catalogue: Catalogue, sections: Iterable[list[Result]]) -> dict[st
 
 def _entry(entry: Entry, result: Result, refs: Mapping[str, Ref], room: float) -> EntryView:
     with blame(f"{entry.file}: {entry.id}"):
-        if not isinstance(entry, Formula | Table):
+        if not isinstance(entry, Formula | Table | Example):
             raise DerivError(f"a sheet cannot show a {entry.type}")
-        quoter = Quoter(symbol_names(entry.symbols.values()), refs, room - 2)
+        symbols = () if isinstance(entry, Example) else tuple(entry.symbols.values())
+        quoter = Quoter(symbol_names(symbols), refs, room - 2)
         is_formula = isinstance(entry, Formula)
         stated_units = isinstance(entry, Formula) and entry.units == "stated"
         return EntryView(
@@ -80,7 +85,7 @@ def _entry(entry: Entry, result: Result, refs: Mapping[str, Ref], room: float) -
             lead=_energies(entry, quoter) if isinstance(entry, Model) else (),
             equation=Math(formula_latex(entry, room)) if isinstance(entry, Formula) else None,
             grid=_grid(entry, quoter) if isinstance(entry, Table) else None,
-            symbols=tuple(_symbol(item, quoter, is_formula) for item in entry.symbols.values()),
+            symbols=tuple(_symbol(item, quoter, is_formula) for item in symbols),
             remarks=tuple(remark for remark in _remarks(entry, result, quoter) if remark.line),
             evidence=tuple(evidence(outcome, quoter, stated_units) for outcome in result.outcomes),
         )

@@ -22,10 +22,13 @@ def evidence(outcome: Outcome, quoter: Quoter, stated_units: bool) -> Evidence:
     used = (name for step in outcome.steps if (node := read(step.math)) for name in node.names())
     quoter = replace(quoter, names={**{name: symbol_latex(name) for name in used}, **declared, **quoter.names})
     heading = _HEADINGS.get(outcome.method, outcome.method.capitalize())
-    if outcome.method == "example" and outcome.steps and outcome.verdict not in FAILING:
+    if outcome.method == "example" and "steps" not in outcome.details and outcome.verdict == "tested":
         # Its steps are two short sentences, and its message repeats the second.
         story = joined((quoter.words(sentence(step.text)) for step in outcome.steps), " ")
         return Evidence(heading, outcome.verdict, (), (Passage(story),))
+    if outcome.method == "erratum" and outcome.verdict not in FAILING:
+        steps = tuple(_step(step, quoter) for step in outcome.steps)
+        return Evidence(heading, "demonstrated", steps, (Passage(("Effect: ", *quoter.words(f"{outcome.message}."))),))
     converts = stated_units and outcome.method in ("derive", "ode", "bound")
     return Evidence(
         heading=f"{heading}, worked in coherent SI units" if converts else heading,

@@ -19,7 +19,7 @@ from deriv.catalogue.scope import Scope
 from deriv.errors import DerivError
 from deriv.notation.symbolic import symbol
 from deriv.notation.units import convert
-from deriv.verify.worked import size_of
+from deriv.verify.worked import size_of, tests_in
 
 _POINTS = 9
 _TRIES = 150
@@ -182,7 +182,7 @@ def _test(pair: Pair, point: Values) -> Difference | None:
         raise DerivError("to compare two criteria, give `inputs` for all their symbols; for two values, give `find`")
     if right.holds == wrong.holds:
         return None
-    tests = ["; ".join(note for note in item.notes if "restored" not in note) for item in (wrong, right)]
+    tests = [tests_in(item) for item in (wrong, right)]
     effect = "it accepts a case that fails" if wrong.holds else "it rejects a case that passes"
     return Difference(point, f"as printed, {tests[0]}; correctly, {tests[1]}", effect)
 

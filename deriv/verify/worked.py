@@ -76,10 +76,15 @@ def _named(answer: Answer) -> str:
     return f"{answer.symbol} {answer.relation} {value_text(answer)}" if answer.symbol else value_text(answer)
 
 
+def tests_in(answer: Answer) -> str:
+    """Its notes on the relations that were tested, without those on defaults and readings."""
+    return "; ".join(note for note in answer.notes if any(word in note for word in (" holds", " fails", " differ ")))
+
+
 def _criterion(found: Comparison, claimed: bool, answer: Answer) -> Comparison:
     if answer.holds is None or answer.relation != "=":
         raise DerivError("`holds` needs a criterion or a comparison, with all its inputs")
-    tests = "; ".join(note for note in answer.notes if any(word in note for word in (" holds", " fails", " differ ")))
+    tests = tests_in(answer)
     status = "agrees" if answer.holds == claimed else "disagrees"
     return replace(found, computed=f"{'met' if answer.holds else 'not met'} ({tests})", status=status, effect=tests)
 
