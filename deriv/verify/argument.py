@@ -181,7 +181,8 @@ def _problem(argument: Argument, domain: Domain, case: Point) -> Problem | None:
     goals = [on_sides(goal, lambda side: side.xreplace(case)) for goal in argument.goals]
     if any(expr.has(sp.zoo, sp.nan) for expr in (*equations, *goals)):
         raise Undecided(f"a side has no value when {', '.join(f'{k} = {v}' for k, v in case.items())}")
-    equations, goals, steps = _without_calculus(argument, equations, goals, functions, domain)
+    identities = [gap(r).xreplace(case) for r in argument.given if isinstance(r, sp.Eq) and _is_identity(r, functions)]
+    equations, goals, steps = _without_calculus(equations, identities, goals, argument, functions, domain)
     parts = {functions.letter(part): part for expr in (*equations, *goals) for part in calculus_parts(expr)}
     lowered = [functions.lowered(equation) for equation in equations]
     goals = [on_sides(goal, functions.lowered) for goal in goals]
@@ -198,6 +199,16 @@ def _problem(argument: Argument, domain: Domain, case: Point) -> Problem | None:
     ranks = _ranks(argument, free, own, goals, functions)
     chosen = {symbol(key.name): value for key, value in case.items()}
     return Problem(tuple(lowered), tuple(goals), domain, ranks, frozenset(own), opaque, chosen, tuple(steps))
+
+
+def _is_identity(premise: sp.Rel, functions: Functions) -> bool:
+    """Whether it may be taken to hold for every value of the variables.
+
+    Not so `u = f(x)` where u is not said to vary: that names one value of f, and must not make f constant.
+    """
+    variables = {variable for function in functions.generic for variable in function.args}
+    left, right = (side.free_symbols for side in premise.args)
+    return not left or right & variables <= left
 
 
 def _range_of(part: sp.Expr | None, domain: Domain) -> Range:
@@ -230,7 +241,12 @@ def _ranks(
 
 
 def _without_calculus(
-    argument: Argument, equations: list[sp.Expr], goals: list[sp.Rel], functions: Functions, domain: Domain
+    equations: list[sp.Expr],
+    identities: list[sp.Expr],
+    goals: list[sp.Rel],
+    argument: Argument,
+    functions: Functions,
+    domain: Domain,
 ) -> tuple[list[sp.Expr], list[sp.Rel], list[Step]]:
     parts = [part for expr in (*equations, *goals) for part in calculus_parts(expr) if part not in functions.generic]
     if not parts:
@@ -243,7 +259,7 @@ def _without_calculus(
             functions.generic, key=lambda f: (f.name in own, f.name not in outputs, not is_buried[f], f.name)
         )
         wanted = [f for f in wanted if is_buried[f] or f.name not in own or f.name in outputs]
-        definitions = functions.definitions(equations, wanted, domain)
+        definitions = functions.definitions(identities, wanted, domain)
     results = {part: worked_out(functions.inside_calculus(part, definitions), domain) for part in dict.fromkeys(buried)}
     steps = [
         Step("Work out", f"{functions.letter(part)} = {to_text(functions.lowered(result))}")
@@ -252,7 +268,7 @@ def _without_calculus(
     ]
     equations = [equation.xreplace(results) for equation in equations]
     goals = [on_sides(goal, lambda side: side.xreplace(results)) for goal in goals]
-    further = prolonged(equations, goals)
+    further = prolonged([identity.xreplace(results) for identity in identities], [*equations, *goals])
     steps += [Step("Differentiate a premise", f"{to_text(functions.lowered(new))} = 0") for new in further]
     return equations + further, goals, steps
 

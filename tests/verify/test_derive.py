@@ -155,6 +155,11 @@ NOT_SHOWN = {
         {"given": ["y = a*Abs(x)/x"], "limit": {"x": "0"}, "symbols": {"x": SIGNED, "y": SIGNED}},
         "limit",
     ),
+    "one value of a function": (
+        "y = 1",
+        {"given": ["u = F(x)", "w = F(2*x)", "y = w/u"], "symbols": {"F": {"depends": "x"}}},
+        "does not follow",
+    ),
     "a varying factor": (
         "W = a*Integral(x, (t, 0, s))",
         {"given": ["W = Integral(y, (t, 0, s))", "y = a*x*t"], "symbols": dict.fromkeys("xy", VARIES)},
