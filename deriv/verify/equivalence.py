@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import islice
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -22,6 +23,7 @@ from deriv.notation.units import parse_unit
 from deriv.verify.mutations import Mutant
 
 _POINTS = 12
+_POINTS_WITH_INTEGRALS = 3
 _TRIES = 48
 _EQUAL = 1e-12
 _INFINITESIMAL = 1e-16
@@ -58,7 +60,7 @@ class Judge:
     def _fails(self, line: int, changed: Relation, point: Values) -> bool:
         try:
             if self.allowance:
-                return self._exceeds(self.allowance, line, changed, dict(point))
+                return self._exceeds(self.allowance, line, changed, point)
             return changed.discrepancy(point) > _EQUAL if changed.is_equation else not real(changed.numeric, point)
         except Undefined:
             return True
@@ -70,7 +72,7 @@ class Judge:
         for item in defining * len(defining):
             x = symbol(item.written.args[0].text)
             slope, rest = linear_parts(item.gap, x) or (sp.S.One, -x)
-            point[x] = real(-rest / slope, point)
+            point = {**point, x: real(-rest / slope, point)}
         used = 0.0 if allowance.is_own_exact else allowance.error
         for item in (item for item in lines if item not in defining):
             left, gap = abs(real(item.numeric.lhs, point)), abs(real(item.gap, point))
@@ -97,7 +99,8 @@ class Judge:
         """Solutions of the formula, wholly within its ranges if enough of those are found."""
         inside: list[Values] = []
         outside: list[Values] = []
-        for point, is_inside in self._solutions():
+        is_costly = any(item.numeric.has(sp.Integral) for item in self._written)
+        for point, is_inside in islice(self._solutions(), _POINTS_WITH_INTEGRALS if is_costly else None):
             (inside if is_inside else outside).append(point)
             if len(inside) == _POINTS:
                 break
@@ -125,7 +128,10 @@ class Judge:
             options = [x for x in options if x not in chosen and x in item.numeric.free_symbols]
             results = [x for x in options if x.name == str(item.written.args[0])]
             options = [x for x in options if not self.formula.symbols[x.name].integer] or options
-            chosen += (results or [x for x in options if linear_parts(item.gap, x)] or options)[:1]
+            # A common factor is no use: it would come out as zero, and then anything holds.
+            parts = {x: linear_parts(item.gap, x) for x in options}
+            easy = [x for x, found in parts.items() if found and found[1] != 0]
+            chosen += (results or easy or [x for x in options if not parts[x]] or options)[:1]
         return chosen
 
     def _inputs(self, unknowns: list[sp.Symbol], where: list[Relation]) -> Iterator[Values]:

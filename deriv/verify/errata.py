@@ -42,7 +42,7 @@ def _of(catalogue: Catalogue, result: Result) -> list[Erratum]:
     """One whose check never finished is listed too, as not demonstrated."""
     found = [item for outcome in result.outcomes for item in outcome.details.get("errata", ())]
     cause = f"it was not checked to the end: {result.message}"
-    lost = _BLANK | {"check": cause, "demonstrated": False, "cites": [], "error": None, "witness": {}}
+    lost: Erratum = _BLANK | {"check": cause, "demonstrated": False, "cites": [], "error": None, "witness": {}}
     return found + [lost] * (_written(catalogue, result.id) - len(found))
 
 

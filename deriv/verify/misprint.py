@@ -9,6 +9,8 @@ import sympy as sp
 
 from deriv.algebra.domain import Domain
 from deriv.algebra.intervals import sign_at
+from deriv.algebra.jets import calculus_parts
+from deriv.algebra.linear import linear_parts
 from deriv.algebra.sampling import samples
 from deriv.calc.answer import Answer, show
 from deriv.calc.evaluate import evaluate
@@ -59,9 +61,10 @@ class Pair:
 
     @property
     def targets(self) -> list[str]:
-        shared = [name for name in (*self.printed.outputs, *self.correct.outputs) if name in self.correct.symbols]
-        own = [name for name in shared if name in self.printed.outputs]
-        found = [self.find] if self.find else own or [name for name in shared if name in self.printed.symbols][:1]
+        results = [name for name in self.correct.outputs if name in self.printed.symbols]
+        stated = [name for name in self.printed.outputs if name in self.correct.symbols]
+        both = [name for name in stated if name in results]
+        found = [self.find] if self.find else both or results[:1] or stated[:1]
         if not found or any(name not in self.correct.symbols or name not in self.printed.symbols for name in found):
             raise DerivError("say with `find` which symbol, of both the printed and the correct form, to compare")
         return list(dict.fromkeys(found))
@@ -107,7 +110,7 @@ def _sampled(pair: Pair) -> Iterator[Values]:
     if pair.is_test:
         found = {*pair.correct.outputs, *pair.printed.outputs}
     else:
-        found = {*pair.targets, *(() if pair.find and len(pair.correct.written) == 1 else pair.correct.outputs)}
+        found = {*pair.targets, *(() if len(pair.correct.written) == 1 else pair.correct.outputs)}
     free = {name: item for name, item in pair.symbols.items() if name not in found}
     ranges = {symbol(name): item.stated_range() for name, item in free.items()}
     conditions = tuple(c for c in pair.correct.domain(coherent=False).conditions if c.free_symbols <= ranges.keys())
@@ -158,17 +161,20 @@ def _value(pair: Pair, point: Values, in_range: bool = False) -> Difference | No
 
 def _certain(pair: Pair, point: Values, target: str) -> bool:
     """Whether interval arithmetic confirms the difference. It can where both forms give the target explicitly."""
-    x = symbol(target)
-    sides = [
-        next((item.rhs for item in formula.coherent if isinstance(item, sp.Eq) and item.lhs == x), None)
-        if formula.units == "any"
-        else next((sp.solve_linear(r.lhs, r.rhs, [x])[1] for r in formula.coherent if r.lhs.free_symbols == {x}), None)
-        for formula in (pair.correct, pair.printed)
-    ]
+    right, wrong = (_explicit(formula, symbol(target)) for formula in (pair.correct, pair.printed))
     exact = {symbol(n): pair.symbols[n].unit.to_coherent(v) for n, v in point.items() if not isinstance(v, tuple)}
-    if any(side is None or not side.free_symbols <= exact.keys() or side.has(sp.Sum, sp.Integral) for side in sides):
+    if right is None or wrong is None or not right.free_symbols | wrong.free_symbols <= exact.keys():
         return False
-    return sign_at((sides[0] - sides[1]).xreplace(exact), {}) in (1, -1)
+    return sign_at((right - wrong).xreplace(exact), {}) in (1, -1)
+
+
+def _explicit(formula: Formula, x: sp.Symbol) -> sp.Expr | None:
+    """The quantity `x` in coherent units, from the equation that has it alone on the left."""
+    for item in formula.coherent:
+        is_plain = isinstance(item, sp.Eq) and item.lhs.free_symbols == {x} and not calculus_parts(item.rhs)
+        if is_plain and (parts := linear_parts(item.lhs - item.rhs, x)):
+            return -parts[1] / parts[0]
+    return None
 
 
 def _test(pair: Pair, point: Values) -> Difference | None:

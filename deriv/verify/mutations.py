@@ -71,7 +71,8 @@ def _of_relation(formula: Formula, relation: Node) -> Iterator[Change]:
             continue  # the result keeps its name
         whole = [] if side.op == "sum" or str(side) == "0" else [("sign", _negated(side)), ("constant", _doubled(side))]
         for kind, new in (*whole, *_within(formula, side)):
-            yield kind, _put(relation, index, new)
+            if index == 0 or str(relation.args[0]) not in set(new.names()) - set(side.names()):  # not x = 2*x
+                yield kind, _put(relation, index, new)
 
 
 def _put(node: Node, index: int, new: Node) -> Node:

@@ -140,11 +140,13 @@ def run(example: Example, catalogue: Catalogue) -> Outcome:
         for number, claim, found in rows
         if claim.erratum
     ]
-    steps = tuple(Step(_told(claim, found), ref=claim.calculation.formula) for _, claim, found in rows)
+    steps = tuple(Step(_told(claim, found)) for _, claim, found in rows)
     table = [
         asdict(found) | {"status": _status(claim, found), "remark": _remark(claim, found)} for _, claim, found in rows
     ]
-    return Outcome("example", *_verdict(rows), steps, details={"steps": table, "errata": errata})
+    cited = (catalogue.get(name) for claim in example.steps for name in claim.calculation.cited())
+    latex = {name: item.latex for entry in cited for name, item in getattr(entry, "symbols", {}).items()}
+    return Outcome("example", *_verdict(rows), steps, details={"steps": table, "errata": errata, "latex": latex})
 
 
 def _status(claim: Claim, found: Comparison) -> str:
