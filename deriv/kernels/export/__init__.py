@@ -1,0 +1,1 @@
+"""Formulas as source code and workbooks that need nothing of ours: one module a target."""

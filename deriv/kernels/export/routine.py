@@ -1,0 +1,114 @@
+"""What every target is written from: a plan, with the words that describe it and the values that test it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import sympy as sp
+
+from deriv.catalogue.formula import Formula
+from deriv.catalogue.symbols import Symbol
+from deriv.kernels.plan import Plan, make_plan
+from deriv.kernels.problem import Problem
+
+_READINGS = {"restored": "restored from a damaged source", "added": "added; the source does not print it"}
+_HOLDS = "whether the condition is met"
+
+
+@dataclass(frozen=True)
+class Slot:
+    """An argument or a result."""
+
+    name: str
+    about: str = ""
+    unit: str = ""
+    range: str = ""
+    default: float | None = None
+
+
+@dataclass(frozen=True)
+class Reference:
+    """One point of a self-test. A condition is 1.0 or 0.0."""
+
+    inputs: tuple[float, ...]
+    expected: tuple[float, ...]
+    allowed: tuple[float, ...]  # absolute errors
+
+
+@dataclass(frozen=True)
+class Routine:
+    """With `states`, it is a right-hand side: the arguments are the time, that many states, and then parameters."""
+
+    id: str
+    title: str
+    plan: Plan
+    arguments: tuple[Slot, ...]
+    outputs: tuple[Slot, ...]
+    equations: tuple[str, ...] = ()
+    facts: tuple[tuple[str, str], ...] = ()  # such as ("Source", ...)
+    references: tuple[Reference, ...] = ()
+    states: int = 0
+    warning: str = ""  # stands before the title
+
+
+@dataclass(frozen=True)
+class Omission:
+    id: str
+    reason: str
+
+
+@dataclass(frozen=True)
+class Library:
+    """All that one export holds."""
+
+    routines: tuple[Routine, ...]
+    omissions: tuple[Omission, ...] = ()
+
+
+def formula_routine(formula: Formula, problem: Problem) -> Routine:
+    """Without a verdict or references."""
+    plan = make_plan(problem)
+    arguments = tuple(slot_of(formula.symbols[name]) for name in plan.arguments)
+    outputs = tuple(
+        Slot(name, _HOLDS) if plan.is_condition(result) else slot_of(formula.symbols[name])
+        for name, result in zip(plan.outputs, plan.results, strict=True)
+    )
+    equations = tuple(map(str, formula.written))
+    return Routine(formula.id, formula.title, plan, arguments, outputs, equations, facts_of(formula))
+
+
+def facts_of(formula: Formula) -> tuple[tuple[str, str], ...]:
+    facts = {
+        "Valid where": " and ".join(map(str, formula.where)),
+        "Note": formula.note,
+        "Source": formula.source,
+        "Reading": _READINGS.get(formula.reading, ""),
+    }
+    return tuple((label, text) for label, text in facts.items() if text)
+
+
+def slot_of(item: Symbol) -> Slot:
+    default = None if item.default is None else float(item.default)
+    return Slot(item.name, item.about, "" if item.unit.text == "1" else item.unit.text, _range(item), default)
+
+
+def _range(item: Symbol) -> str:
+    if item.values:
+        return _either(item.values)
+    span = item.stated_range()
+    low, high = map(_figure, (span.low, span.high))
+    if item.range is None:
+        words = f"above {low}"
+    elif math.isinf(span.low):
+        words = "any value" if math.isinf(span.high) else f"up to {high}"
+    else:
+        words = f"from {low}" if math.isinf(span.high) else f"{low} to {high}"
+    return f"{words}, whole" if item.integer else words
+
+
+def _either(values: Sequence[sp.Expr]) -> str:
+    return " or ".join(map(_figure, values))
+
+
+def _figure(value: sp.Expr) -> str:
+    return f"{float(value):.10g}"
