@@ -118,8 +118,9 @@ def erratum_of(claim: Claim, found: Comparison) -> dict[str, Any]:
     """What a comparison shows about a suspected mistake, under the keys that every erratum has."""
     is_shown = found.status == "disagrees"
     name = claim.calculation.find or found.computed.partition(" = ")[0] if " = " in found.computed else ""
+    number = f"{name} = {found.printed}" if name else found.printed
     return {
-        "printed": f"{name} = {found.printed}" if name and claim.printed else found.printed,
+        "printed": number if claim.printed else f"{found.by} is taken as {found.printed}",
         "correct": found.computed,
         "effect": found.effect if is_shown else "",
         "error": found.error,

@@ -55,7 +55,7 @@ def test_every_kind_is_among_the_first_and_the_order_is_seeded(formula):
         ('equation = "z*sin(y) - x*z = 0"', "z*tan(y) - x*z = 0", True),
         ('equation = "y = -diff(w, x)"', "y = -2*diff(w, x)", True),
         ('equation = "y = Integral(w*z, (x, 0, 1))"', "y = z*Integral(w, (x, 0, 1))", False),
-        ('equation = "y = Sum(w(x)*z, (x, 1, 3))"', "y = Sum(w(x)*z**2, (x, 1, 3))", True),
+        ('equation = "y = Sum(w*z, (x, 1, 3))"', "y = Sum(w*z**2, (x, 1, 3))", True),
         ('equation = "y <= z"', "y <= 2*z", False),  # weaker, so still true
         ('equation = "y <= z"', "y >= z", True),
     ],
