@@ -180,7 +180,7 @@ def _problem(argument: Argument, domain: Domain, case: Point) -> Problem | None:
     equations = [gap(relation).xreplace(case) for relation in argument.given if isinstance(relation, sp.Eq)]
     goals = [on_sides(goal, lambda side: side.xreplace(case)) for goal in argument.goals]
     if any(expr.has(sp.zoo, sp.nan) for expr in (*equations, *goals)):
-        raise Undecided(f"a side has no value when {', '.join(f'{k} = {v}' for k, v in case.items())}")
+        raise Undecided("a side has no value" + "".join(f", with {name} = {value}" for name, value in case.items()))
     identities = [gap(r).xreplace(case) for r in argument.given if isinstance(r, sp.Eq) and _is_identity(r, functions)]
     equations, goals, steps = _without_calculus(equations, identities, goals, argument, functions, domain)
     parts = {functions.letter(part): part for expr in (*equations, *goals) for part in calculus_parts(expr)}

@@ -242,7 +242,7 @@ class _Proof:
         loose_ends = sorted(((left - problem.own) | (left & problem.opaque)) - self.argument.kept, key=str)
         if loose_ends and not self.helpers_are_parameters(problem, branch, loose_ends):
             raise Undecided(f"it does not follow: the premises leave {', '.join(map(str, loose_ends))} undetermined")
-        points = [point for point in points if spot.is_possible(point, self.stated(problem))]
+        points = [point for point in points if spot.is_possible(point, self.stated(problem), solved)]
         uses_premises = solved not in problem.goals or not isinstance(solved, sp.Eq) or not self.argument.freedom
         if (self.argument.given and not uses_premises) or not points or self.is_underdetermined(problem, branch):
             raise Undecided(f"it does not follow from the premises, which leave {to_text(solved)} open")

@@ -10,11 +10,26 @@ from deriv.algebra.elimination import Branch, sign_range
 from deriv.algebra.intervals import rational, value_at
 from deriv.algebra.sampling import samples, within
 from deriv.catalogue.symbols import Symbol
+from deriv.notation.symbolic import gcd
 from deriv.verify.argument import Problem
 
 BITS = 400
 DIGITS = 50
 _TRIES = 60
+_TELL_WHOLE_NUMBERS = (
+    sp.floor,
+    sp.ceiling,
+    sp.Mod,
+    gcd,
+    sp.sin,
+    sp.cos,
+    sp.tan,
+    sp.Piecewise,
+    sp.Lt,
+    sp.Le,
+    sp.Gt,
+    sp.Ge,
+)
 
 
 def balances(expr: sp.Expr, point: Point) -> bool | None:
@@ -58,8 +73,10 @@ def wrong_signs(point: Point, domain: Domain) -> list[sp.Symbol]:
     return [symbol for symbol in point if not fits(symbol)]
 
 
-def is_possible(point: Point, domain: Domain) -> bool:
-    """Whether every symbol has its sign and every count is whole, as in a counterexample they must."""
+def is_possible(point: Point, domain: Domain, claim: sp.Rel) -> bool:
+    """Whether it can be a counterexample: every symbol has its sign, and counts are whole if the claim could tell."""
+    if not claim.has(*_TELL_WHOLE_NUMBERS):
+        return not wrong_signs(point, domain)
     counts = (value for symbol, value in point.items() if domain.range_of(symbol).integer)
     return not wrong_signs(point, domain) and all(abs(value - round(value)) * 10**DIGITS < 1 for value in counts)
 
