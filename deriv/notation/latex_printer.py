@@ -101,12 +101,16 @@ class Printer:
     varying: Collection[str] = ()  # symbols that may take arguments, so that a bracket after one needs a dot
     e_is_taken: bool = False
     small: bool = False  # in an exponent or a limit, where fractions take a slash
+    partial: Collection[str] = ()  # symbols that change with several variables, so that a derivative takes ∂
 
     @classmethod
-    def of(cls, nodes: Sequence[Node], names: Mapping[str, str]) -> "Printer":
+    def of(cls, nodes: Sequence[Node], names: Mapping[str, str], partial: Collection[str] = ()) -> "Printer":
         used = {name: names.get(name) or symbol_latex(name) for node in nodes for name in node.names()}
         applied = {part.text for node in nodes for part in node.walk() if part.op == "apply"}
-        return cls({**names, **used}, applied, "e" in (*names.values(), *used.values()))
+        slopes = {part.args[:2] for node in nodes for part in node.walk() if _is_call(part, ("diff",))}
+        bodies = [body.bare().text for body, _ in slopes if body.bare().op == "name"]
+        several = {*partial, *(name for name in bodies if bodies.count(name) > 1)}
+        return cls({**names, **used}, applied, "e" in (*names.values(), *used.values()), partial=several)
 
     def write(self, node: Node) -> str:
         """The node where it needs no brackets of its own."""
@@ -285,15 +289,17 @@ class Printer:
 
     def derivative(self, body: Node, variable: str, order: int) -> str:
         text = self.write(body)
-        if variable == "t" and order <= 3 and body.op == "name" and self.is_letter(body):
+        is_partial = any(name in self.partial for name in body.names())
+        d = r"\partial " if is_partial else r"\mathrm{d}"
+        if variable == "t" and not is_partial and order <= 3 and body.op == "name" and self.is_letter(body):
             letter = re.fullmatch(r"([A-Za-z]|\\[A-Za-z]+)(_.*)?", text)
             if letter:
                 return rf"\{'d' * order}ot{{{letter[1]}}}{letter[2] or ''}"
         raised = f"^{{{order}}}" if order > 1 else ""
         by = self.base(Node("name", text=variable)) + raised if raised else self.symbol(variable)
         if body.op == "name":
-            return rf"\frac{{\mathrm{{d}}{raised}{self.term(body, '+')}}}{{\mathrm{{d}}{by}}}"
-        return rf"\frac{{\mathrm{{d}}{raised}}}{{\mathrm{{d}}{by}}}{bracket(text)}"
+            return rf"\frac{{{d}{raised}{self.term(body, '+')}}}{{{d}{by}}}"
+        return rf"\frac{{{d}{raised}}}{{{d}{by}}}{bracket(text)}"
 
 
 def signed_terms(node: Node) -> list[tuple[str, Node]]:

@@ -14,6 +14,7 @@ from deriv.catalogue import fields
 from deriv.catalogue.catalogue import Catalogue
 from deriv.catalogue.entry import Check
 from deriv.catalogue.readings import dimension_gauge, dimension_of
+from deriv.catalogue.symbols import Symbol
 from deriv.errors import DerivError, blame
 from deriv.notation.quantity import split_quantity
 from deriv.notation.symbolic import to_text
@@ -21,6 +22,7 @@ from deriv.notation.units import Unit
 from deriv.verify import soundness, spot
 from deriv.verify.argument import Argument, Problem, Undecided, open_argument, problems
 from deriv.verify.derive import report
+from deriv.verify.error_curve import error_curve, error_function
 from deriv.verify.premises import PREMISE_KEYS, Premises
 from deriv.verify.result import Outcome, Step
 
@@ -50,6 +52,7 @@ class Curve:
     exact: sp.Expr
     bound: ErrorBound
     point: Point
+    domain: Domain
 
 
 def run(check: Check, catalogue: Catalogue) -> Outcome:
@@ -152,7 +155,7 @@ def _curves(argument: Argument, problem: Problem, branch: Branch, tolerance: Tol
         bound = worst_error(approx, exact, domain, absolute=tolerance.absolute, tolerance=tolerance.value)
         known = {s: value for s, value in branch.values.items() if value.free_symbols <= set(bound.point or {})}
         point = spot.completed(bound.point or {}, known) or bound.point or {}
-        curves.append(Curve(approx, exact, bound, point | problem.case))
+        curves.append(Curve(approx, exact, bound, point | problem.case, domain))
     return curves
 
 
@@ -176,8 +179,18 @@ def _outcome(check: Check, argument: Argument, curves: list[Curve], tolerance: T
     steps = [Step("The exact value", to_text(worst.exact))] if "exact" not in check.options else []
     outcome = report(check, argument, verdict, message, steps)
     details = outcome.details | _details(check, curves, tolerance, low, high)
-    witness = spot.describe(worst.point, {**argument.premises.formula.symbols, **argument.symbols})
+    symbols = {**argument.premises.formula.symbols, **argument.symbols}
+    witness = spot.describe(worst.point, symbols)
+    details["plot"] = _plot(worst, tolerance, symbols)
     return replace(outcome, witness=witness, details=details, assumptions=tuple(dict.fromkeys(notes)))
+
+
+def _plot(curve: Curve, tolerance: Tolerance, symbols: dict[str, Symbol]) -> dict[str, Any]:
+    point = curve.bound.point or {}
+    if not (curve.approx.free_symbols | curve.exact.free_symbols) <= point.keys():
+        return {}
+    unit = float(tolerance.unit.scale) if tolerance.absolute else None
+    return error_curve(error_function(curve.approx, curve.exact, curve.domain, unit), curve.domain, point, symbols)
 
 
 def rounded_up(error: float, tolerance: Tolerance) -> float:
