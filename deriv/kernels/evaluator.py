@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from deriv.kernels.native.loop import Loop
 
 COMPILE_FROM = 100_000  # points in one call
+_FLOAT = np.dtype(float)
 _BLOCK = 8192  # points at a time, so that NumPy's intermediate results stay in the processor's cache
 
 
@@ -38,6 +39,27 @@ class Evaluator:
             loops = compiled([make_plan(self.problem, inline=INLINE, fixed=set(fixed))], set(fixed))
             self._loops[fixed] = loops[0] if loops else None
         return self._loops[fixed]
+
+    def plainly(self, values: list[Any]) -> tuple[list[np.ndarray], str] | None:
+        """The usual call, with few checks: floats, and plain arrays of one shape, for which a loop is compiled."""
+        arrays: list[np.ndarray] = []
+        numbers: list[float] = []
+        fixed, shape = [], None
+        for value in values:
+            if type(value) is np.ndarray and value.dtype is _FLOAT and value.flags.carray:
+                if shape != (shape := value.shape) and arrays:
+                    return None
+                arrays.append(value)
+            elif type(value) is float:
+                fixed.append(len(arrays) + len(numbers))
+                numbers.append(value)
+            else:
+                return None
+        if not (shape and arrays[0].size and self.types and (loop := self._loops.get(tuple(fixed)))):
+            return None
+        outputs = [np.empty(shape, kind) for kind in self.types]
+        loop.on_plain(arrays, numbers, outputs)
+        return outputs, loop.backend
 
     def __call__(self, arrays: list[np.ndarray], out: Sequence[Any] | None) -> tuple[list[np.ndarray], str]:
         """The results, and the back end that gave them."""

@@ -29,7 +29,10 @@ def bracketed(formula: Formula, gap: sp.Expr, x: sp.Symbol) -> Implicit:
     rows = _solutions(formula, gap, x, others)
     if len(rows):
         wanted, *columns = rows.T
-        if not _same(_roots(implicit, others, columns), wanted):
+        found = _roots(implicit, others, columns)
+        if np.isnan(found).any():
+            raise DerivError(f"a pole or a second root can hide {x} from the search; narrow the range of {x}")
+        if not _same(found, wanted):
             raise DerivError(f"more than one {x} in its range can satisfy it; narrow the range of {x}")
         return implicit
     columns = np.array([[float(point[y]) for y in others] for point in islice(draws(formula), _TRIES)]).T
@@ -63,7 +66,7 @@ def _solutions(formula: Formula, gap: sp.Expr, x: sp.Symbol, others: tuple[sp.Sy
                 rows.append([float(point[z]) for z in (x, *others)])
         if len(rows) == _POINTS:
             break
-    return np.array(rows)
+    return np.array([row for row in rows if np.isfinite(row).all()])
 
 
 def _roots(implicit: Implicit, others: tuple[sp.Symbol, ...], columns: list[np.ndarray] | np.ndarray) -> np.ndarray:

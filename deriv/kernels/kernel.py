@@ -126,6 +126,9 @@ class Caller:
         return function
 
     def general(self, values: list[Any], out: Any, named: dict[str, Any]) -> Any:
+        if out is None and not named and self._flat and (done := self._evaluator.plainly(values)):
+            results, self._function.backend = done
+            return results[0] if self.gives is None else containers.shaped(self.gives, iter(results))
         if named or any(value is _Missing for value in values):
             self._complete(values, named)
             if out is None:

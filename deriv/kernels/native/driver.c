@@ -1,25 +1,28 @@
 /* Runs a kernel's loop over arrays of any layout and type, a block at a time, on several threads.
- * The threads live for one call, so there is nothing that a fork could leave behind or that two callers share. */
+ * No lock is ever waited for and no thread sleeps, so a fork can leave nothing behind that blocks the child. */
 #include <pthread.h>
+#include <sched.h>
+#include <stdatomic.h>
 #include <stdint.h>
 #include <stdlib.h>
+#include <time.h>
 
-#define SHARE (8 * BLOCK) /* the points that a thread takes at a time */
-#define MOST_THREADS 64
+#define LINGER 0.002 /* seconds that a helper waits for another call before it ends */
 
 typedef void loop(int64_t, const double *const *, double *const *, const double *);
 
 /* `layout` is the shape, and then for each input and each output its address, type and strides. */
 typedef struct {
-    loop *kernel;
-    int64_t size, axes, inputs, outputs, threads, in_place, layout[];
+    int64_t kernel, size, threads, axes, inputs, outputs, in_place, layout[];
 } job;
 
 typedef struct {
     const job *job;
     const double *fixed;
-    int64_t next;
+    _Atomic int64_t next, seats;
 } progress;
+
+static int64_t least(int64_t a, int64_t b) { return a < b ? a : b; }
 
 #define READ(code, type) \
     case code: \
@@ -33,27 +36,28 @@ typedef struct {
         break;
 
 /* The types are numbered as in loop.py. */
-static void read_run(double *restrict to, const char *from, int64_t stride, int64_t type, int64_t n) {
+__attribute__((noinline)) static void read_run(double *restrict to, const char *from, int64_t stride, int64_t type, int64_t n) {
     switch (type) {
         READ(0, double) READ(1, float) READ(2, uint8_t) READ(3, uint16_t) READ(4, uint32_t)
         READ(5, uint64_t) READ(6, int8_t) READ(7, int16_t) READ(8, int32_t) READ(9, int64_t)
     }
 }
 
-static void write_run(const double *restrict from, char *to, int64_t stride, int64_t type, int64_t n) {
+__attribute__((noinline)) static void write_run(const double *restrict from, char *to, int64_t stride, int64_t type, int64_t n) {
     switch (type) { WRITE(0, double) WRITE(1, float) WRITE(2, uint8_t) }
 }
 
 static char *address(const job *j, const int64_t *array, int64_t index) {
     char *place = (char *)(intptr_t)array[0];
-    for (int64_t axis = j->axes - 1; axis > 0; index /= j->layout[axis--]) place += index % j->layout[axis] * array[2 + axis];
+    for (int64_t axis = j->axes - 1; axis > 0; index /= j->layout[axis--])
+        place += index % j->layout[axis] * array[2 + axis];
     return place + index * array[2];
 }
 
-static void copy(const job *j, const int64_t *array, int64_t start, int64_t n, double *buffer, int reading) {
+__attribute__((noinline)) static void copy(const job *j, const int64_t *array, int64_t start, int64_t n, double *buffer, int reading) {
     int64_t row = j->layout[j->axes - 1], stride = array[1 + j->axes];
     for (int64_t done = 0, run = row - start % row; done < n; done += run, run = row) {
-        if (run > n - done) run = n - done;
+        run = least(run, n - done);
         if (reading) read_run(buffer + done, address(j, array, start + done), stride, array[1], run);
         else write_run(buffer + done, address(j, array, start + done), stride, array[1], run);
     }
@@ -72,32 +76,69 @@ static void block(const job *j, const double *fixed, int64_t start, int64_t n, d
         copy(j, array, start, n, places[k], 1);
         for (int64_t i = n; i < padded; i++) places[k][i] = places[k][0];
     }
-    j->kernel(padded, (const double *const *)places, places + j->inputs, fixed);
+    ((loop *)(intptr_t)j->kernel)(padded, (const double *const *)places, places + j->inputs, fixed);
     for (int64_t k = j->inputs; k < count; k++)
         if (places[k] == buffers + k * BLOCK) copy(j, j->layout + j->axes + k * (2 + j->axes), start, n, places[k], 0);
 }
 
-static void *work(void *shared) {
-    progress *p = shared;
+/* Shares shrink towards the end: long runs suit the memory, and short ones let the threads finish together. */
+static int64_t take(progress *p, int64_t *end) {
+    int64_t start = p->next;
+    do {
+        int64_t left = p->job->size - start, share = left / (3 * p->job->threads) & -BLOCK;
+        *end = start + least(left, share < 2 * BLOCK ? 2 * BLOCK : least(share, 512 * BLOCK));
+    } while (!atomic_compare_exchange_weak(&p->next, &start, *end));
+    return start;
+}
+
+static void work(progress *p) {
     const job *j = p->job;
     double *buffers = malloc((j->inputs + j->outputs) * BLOCK * sizeof(double));
-    for (int64_t start; buffers && (start = __atomic_fetch_add(&p->next, SHARE, __ATOMIC_RELAXED)) < j->size;)
-        for (int64_t end = start + SHARE < j->size ? start + SHARE : j->size, n; start < end; start += n) {
-            n = end - start < BLOCK ? end - start : BLOCK;
+    for (int64_t start, end, n; buffers && (start = take(p, &end)) < j->size;)
+        for (; start < end; start += n) {
+            n = least(end - start, BLOCK);
             if (n > WIDTH) n &= -WIDTH;
             block(j, p->fixed, start, n, buffers);
         }
     free(buffers);
-    return 0;
+}
+
+/* One caller at a time has the helpers; callers on other threads keep the cores busy themselves. */
+static progress *_Atomic posted;
+static _Atomic int taken, helpers, visitors;
+
+static void forget_helpers(void) { posted = 0, taken = helpers = visitors = 0; }
+__attribute__((constructor)) static void watch_for_forks(void) { pthread_atfork(0, 0, forget_helpers); }
+
+static double now(void) {
+    struct timespec t;
+    clock_gettime(CLOCK_MONOTONIC, &t);
+    return t.tv_sec + 1e-9 * t.tv_nsec;
+}
+
+static void *help(void *unused) {
+    for (double last = now(); now() < last + LINGER; sched_yield()) {
+        if (!posted) continue;
+        visitors++;
+        progress *p = posted;
+        if (p && p->seats > 0 && p->seats-- > 0) work(p), last = now();
+        visitors--;
+    }
+    helpers--;
+    return unused;
 }
 
 /* Gives 0 if there was no memory for the buffers. A thread that cannot be started only costs time. */
 int run(const job *j, const double *fixed) {
-    progress p = {j, fixed, 0};
-    pthread_t threads[MOST_THREADS];
-    int started = 0;
-    while (started + 1 < j->threads && started < MOST_THREADS && !pthread_create(threads + started, 0, work, &p)) started++;
+    progress p = {j, fixed, 0, j->threads - 1};
+    int helped = j->threads > 1 && !atomic_exchange(&taken, 1);
+    if (helped) posted = &p;
+    for (pthread_t thread; helped && helpers < j->threads - 1 && !pthread_create(&thread, 0, help, 0); helpers++)
+        pthread_detach(thread);
     work(&p);
-    while (started) pthread_join(threads[--started], 0);
+    if (helped) {
+        for (posted = 0; visitors;) sched_yield();
+        taken = 0;
+    }
     return p.next >= j->size;
 }

@@ -3,8 +3,9 @@
 import ctypes
 import os
 import struct
-from collections.abc import Sequence, Set
+from collections.abc import Callable, Sequence, Set
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -36,21 +37,38 @@ class Loop:
         """`arrays` broadcast to the shape of the outputs, and if `in_place` may be the same as them."""
         every, size = arrays + outputs, outputs[0].size
         if all(array.size == size and array.flags.c_contiguous for array in every):
-            shape, layout = [size], [x for a in every for x in (_address(a), TYPES[a.dtype], a.itemsize)]
+            shape, layout = [size], [x for a in every for x in (a.ctypes.data, TYPES[a.dtype], a.itemsize)]
         else:
             shape, strides = _merged_axes([np.broadcast_to(array, outputs[0].shape) for array in every])
-            layout = [x for a, row in zip(every, strides, strict=True) for x in (_address(a), TYPES[a.dtype], *row)]
+            layout = [x for a, row in zip(every, strides, strict=True) for x in (a.ctypes.data, TYPES[a.dtype], *row)]
+        self._run(size, (len(shape), len(arrays), len(outputs), in_place, *shape, *layout), fixed)
+
+    def on_plain(self, arrays: list[np.ndarray], fixed: list[float], outputs: list[np.ndarray]) -> None:
+        """For contiguous, writable arrays of one size, with floats in `arrays` and no overlap."""
+        size = outputs[0].size
+        job = [1, len(arrays), len(outputs), 0, size]
+        for array in arrays:
+            job += (_addressof(_view(array)), 0, 8)
+        for array in outputs:
+            job += (_addressof(_view(array)), TYPES[array.dtype], array.itemsize)
+        self._run(size, job, fixed)
+
+    def _run(self, size: int, job: Sequence[int], fixed: list[float]) -> None:
         threads = 1 if size < 2 * _POINTS_A_THREAD else min(size // _POINTS_A_THREAD, thread_count())
-        job = (size, len(shape), len(arrays), len(outputs), threads, in_place, *shape, *layout)
-        if not self.driver(struct.pack(f"P{len(job)}q", self.address, *job), struct.pack(f"{len(fixed)}d", *fixed)):
+        numbers = _packer("d", len(fixed))(*fixed) if fixed else None
+        if not self.driver(_packer("q", len(job) + 3)(self.address, size, threads, *job), numbers):
             raise MemoryError
 
 
-def _address(array: np.ndarray) -> int:
-    try:  # three times as quick, where it works
-        return ctypes.addressof(ctypes.c_char.from_buffer(array.data))
-    except (TypeError, ValueError, BufferError):
-        return array.ctypes.data
+_addressof = ctypes.addressof
+_view: Callable[[Any], Any] = ctypes.c_char.from_buffer  # three times as quick as array.ctypes.data
+
+
+@cache
+def _packer(code: str, count: int) -> Callable[..., bytes]:
+    return struct.Struct(f"{count}{code}").pack
+
+
 
 
 def _merged_axes(views: list[np.ndarray]) -> tuple[list[int], list[list[int]]]:
