@@ -16,8 +16,10 @@ COMMANDS = (
     "list",
     "show",
     "eval",
+    "compare",
     "design",
     "sheet",
+    "export",
     "errata",
     "audit",
 )
@@ -47,7 +49,8 @@ def _run() -> None:
         pass
 
     for name in [arg for arg in sys.argv[1:2] if arg in COMMANDS] or COMMANDS:
-        app.command(name)(_pipe_safe(import_module(f"deriv.cli.{name}").command))
+        module = import_module(f"deriv.cli.{name}")
+        app.command(name, context_settings=getattr(module, "SETTINGS", None))(_pipe_safe(module.command))
     app(prog_name="deriv")
 
 

@@ -49,6 +49,7 @@ class Routine:
     references: tuple[Reference, ...] = ()
     states: int = 0
     warning: str = ""  # stands before the title
+    solved_for: str = ""  # if the user chose the symbol
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ import textwrap
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
+from itertools import takewhile
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -63,10 +64,22 @@ class Function:
     def parameters(self) -> list[str]:
         return [argument.name for argument in self.arguments]
 
+    @property
+    def summary(self) -> Sequence[str]:
+        """The title and the equations."""
+        return list(takewhile(lambda line: line not in ("Arguments:", "Results:"), self.comment))[:-1]
+
 
 def library_name(library: Library) -> str:
+    """So that exports of several topics, or of a formula for several symbols, can share a folder."""
+    if any(routine.solved_for for routine in library.routines):
+        return f"{_stem(library.routines[0])[-49:].lstrip('_0123456789')}_formulas"
     topics = {routine.id.partition(".")[0] for routine in library.routines}
     return f"{ascii_name(topics.pop())[:40] if len(topics) == 1 else 'deriv'}_formulas"
+
+
+def _stem(routine: Routine) -> str:
+    return ascii_name(routine.id + f"_for_{routine.solved_for}" * bool(routine.solved_for))
 
 
 class Module:
@@ -75,9 +88,9 @@ class Module:
     def __init__(self, library: Library, language: Language) -> None:
         self.language, self.name, self.preface = language, library_name(library), preface(library)
         self.number = language.printer().number
-        # Folded in every language, so that a formula's function is named alike in all and can name a file.
+        # Folded in every language, because a function may name a file.
         self._names = Names([*language.taken, self.name, f"{self.name}_test"], fold=True)
-        names = self._names.take_all([routine.id.replace(".", "_") for routine in library.routines])
+        names = self._names.take_all([_stem(routine) for routine in library.routines])
         self.functions = [self._function(*pair) for pair in zip(names, library.routines, strict=True)]
         self.operations = frozenset[str]().union(*(function.operations for function in self.functions))
 
@@ -109,7 +122,10 @@ class Module:
         return replace(function, arguments=declared, routine=routine, comment=described(routine, shown, outputs))
 
     def _elements(self, vector: str, count: int) -> list[str]:
-        return [self.language.element.format(vector, k + self.language.first_index) for k in range(count)]
+        return self.numbered(self.language.element.format(vector, "{}"), count)
+
+    def numbered(self, pattern: str, count: int) -> list[str]:
+        return [pattern.format(k + self.language.first_index) for k in range(count)]
 
     def _inner(self, name: str, plan: Plan, arguments: list[str]) -> Function:
         return self._body(name, plan, arguments, ["y"], Names([], fold=False))

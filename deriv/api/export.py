@@ -1,0 +1,100 @@
+"""Verify a selection, and write it for another tool."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from deriv.catalogue.catalogue import Catalogue
+from deriv.errors import DerivError, blame
+from deriv.files import write_atomically
+from deriv.kernels.export import targets
+from deriv.kernels.export.gather import Verdict, gather
+from deriv.kernels.export.routine import Library
+from deriv.sheets.verdict_text import UNCONFIRMED
+from deriv.verify.result import FAILING, Result
+from deriv.verify.runner import verify
+
+_FEW_FILES = 6
+
+
+@dataclass(frozen=True)
+class Export:
+    target: str
+    library: Library
+    paths: list[Path]
+    results: list[Result]
+
+    @property
+    def failures(self) -> list[Result]:
+        return [result for result in self.results if result.verdict in FAILING]
+
+    def to_json(self) -> dict[str, Any]:
+        verdicts = {result.id: result.verdict for result in self.results}
+        names = targets.function_names(self.library, self.target)
+        exported = [
+            {
+                "id": routine.id,
+                "function": name,
+                "arguments": [slot.name for slot in routine.arguments],
+                "results": [slot.name for slot in routine.outputs],
+                "verdict": verdicts[routine.id],
+            }
+            for routine, name in zip(self.library.routines, names, strict=True)
+        ]
+        omitted = [{"id": omission.id, "reason": omission.reason} for omission in self.library.omissions]
+        return {"target": self.target, "files": list(map(str, self.paths)), "exported": exported, "omitted": omitted}
+
+    def to_text(self) -> str:
+        """What needs attention comes last, where it stays on the screen."""
+        count, hidden = len(self.library.routines), max(len(self.paths) - _FEW_FILES, 0)
+        lines = [f"{count} {'formula' if count == 1 else 'formulas'} exported"]
+        lines += [f"  {path}" for path in self.paths[hidden:]] + [f"  and {hidden} more files"] * bool(hidden)
+        by_reason: dict[str, list[str]] = {}
+        for omission in self.library.omissions:
+            by_reason.setdefault(omission.reason, []).append(omission.id)
+        lines += [f"{len(self.library.omissions)} not exported"] * bool(by_reason)
+        lines += [f"  {', '.join(ids)}: {reason}" for reason, ids in by_reason.items()]
+        return "\n".join(lines + [f"{r.verdict:<11}{r.id}: {r.message}" for r in self.failures])
+
+
+def export(
+    catalogue: Catalogue,
+    ids: Sequence[str],
+    target: str,
+    folder: Path,
+    *,
+    unknown: str | None = None,
+    include_refuted: bool = False,
+    progress: Callable[[int, int], None] = lambda done, total: None,
+) -> Export:
+    """No file is written unless there is a formula to put in it."""
+    if not ids:
+        raise DerivError("the selection has no entries to export")
+    if folder.exists() and not folder.is_dir():
+        raise DerivError(f"{folder} is a file; -o takes the folder to write in")
+    if unknown is not None:
+        unknown = _symbol(catalogue, ids, unknown)
+    results = verify(catalogue, list(ids), progress=progress)
+    entries = [(catalogue.get(result.id), _verdict(result)) for result in results]
+    library = gather(entries, unknown=unknown, include_refuted=include_refuted, progress=progress)
+    library = targets.expressible(library, target)
+    if not library.routines and (include_refuted or all(result.verdict != "refuted" for result in results)):
+        raise DerivError("\n  ".join(["nothing can be exported", *(f"{o.id}: {o.reason}" for o in library.omissions)]))
+    contents = targets.files(library, target) if library.routines else {}
+    for name, content in contents.items():
+        write_atomically(folder / name, content)
+    return Export(target, library, [folder / name for name in contents], results)
+
+
+def _symbol(catalogue: Catalogue, ids: Sequence[str], name: str) -> str:
+    if len(ids) > 1 or catalogue.get(ids[0]).type != "formula":
+        raise DerivError("--for needs a selection of one formula")
+    with blame(ids[0]):
+        return catalogue.formula(ids[0]).scope.spelling(name)
+
+
+def _verdict(result: Result) -> Verdict:
+    assumptions = dict.fromkeys(text for outcome in result.outcomes for text in outcome.assumptions)
+    remarks = [result.message, *result.notes, *assumptions, UNCONFIRMED * result.unconfirmed]
+    return Verdict(result.verdict, tuple(dict.fromkeys(filter(None, remarks))))

@@ -1,0 +1,43 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from deriv.cli.options import Json, Selection, With
+from deriv.cli.output import print_json, progress_line
+from deriv.kernels.export.targets import TARGETS, target_named
+
+Target = Annotated[str, typer.Option("--to", metavar="TARGET", help=f"One of {', '.join(TARGETS)}.")]
+Folder = Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The folder to write in.")]
+For = Annotated[str | None, typer.Option("--for", metavar="NAME", help="Solve a single formula for this symbol.")]
+Refuted = Annotated[bool, typer.Option("--include-refuted", help="Export refuted formulas too, marked as such.")]
+
+
+def command(
+    target: Target,
+    folder: Folder,
+    selection: Selection = None,
+    unknown: For = None,
+    include_refuted: Refuted = False,
+    files: With = None,
+    as_json: Json = False,
+) -> None:
+    """Write formulas as source code or as a workbook, with a self-test.
+
+    Lists what the target cannot express. Exits 1 if any entry is refuted or undecided; the rest are still written.
+    """
+    target = target_named(target)
+    from deriv.api.export import export
+    from deriv.catalogue.catalogue import open_selection
+
+    catalogue, ids = open_selection(selection or (), files or ())
+    with progress_line("exporting") as progress:
+        done = export(
+            catalogue, ids, target, folder, unknown=unknown, include_refuted=include_refuted, progress=progress
+        )
+    if as_json:
+        print_json(done.to_json())
+    else:
+        print(done.to_text())
+    if done.failures:
+        raise typer.Exit(1)

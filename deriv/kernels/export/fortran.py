@@ -1,0 +1,53 @@
+"""A Fortran 2008 module of elemental procedures, and a test program."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import ClassVar
+
+from deriv.kernels.export.printer import ATOM, COMMON, OWN, POWER, SIGNS, Printer, Text
+from deriv.kernels.export.routine import Library
+from deriv.kernels.export.source import Language, Module, folded, line_comment, render
+from deriv.kernels.terms import HELPERS
+
+# Fortran reserves no words. These are the ones that the module uses, and the intrinsics that an id could shadow.
+_RESERVED = """dp nan inf merge real logical unused int64 real64 iso_fortran_env bit_size cpu_time len_trim new_line
+date_and_time dot_product get_command image_index is_contiguous move_alloc num_images random_number random_seed
+set_exponent storage_size system_clock this_image log_gamma erfc_scaled merge_bits bessel_j0 bessel_j1 bessel_jn
+bessel_y0 bessel_y1 bessel_yn"""
+
+
+class FortranPrinter(Printer):
+    functions: ClassVar = OWN | {op: op for op in (*COMMON, "expm1", "log1p", "erf", "erfc")}
+    functions |= {"floor": "round_down", "ceil": "round_up", "mod": "modulo"}
+    signs: ClassVar = SIGNS | {"and": ".and.", "or": ".or.", "powi": "**"}
+    nan, inf, true, false = "nan", "inf", ".true.", ".false."
+
+    def digits(self, value: float) -> str:
+        return f"{value!r}_dp"
+
+    def operation(self, op: str, *args: Text) -> Text:
+        if op == "if":
+            return self.call("merge", args[1], args[2], args[0])
+        if op == "pow":
+            return Text(f"{args[0].within(ATOM)} ** {args[1].within(ATOM)}", POWER)
+        return super().operation(op, *args)
+
+    def root(self, residual: str, nodes: Sequence[str], inputs: Sequence[str]) -> str:
+        return f"first_root({residual}, [{', '.join(nodes)}], [{', '.join(inputs) or '0.0_dp'}])"
+
+    def residual_arguments(self, names: Sequence[str]) -> list[str]:
+        return ["x", *(f"p({k})" for k in range(1, len(names)))]
+
+
+LANGUAGE = Language(
+    FortranPrinter, frozenset(_RESERVED.split()), "{}({})", 1, fold=True, defined=HELPERS | {"expm1", "log1p"}
+)
+
+
+def files(library: Library) -> dict[str, str]:
+    module = Module(library, LANGUAGE)
+    templates = {".f90": "module.f90.j2", "_test.f90": "test.f90.j2"}
+    return {
+        module.name + ending: folded(render(template, partial(line_comment, "!"), module=module), ("!",), " &")
+        for ending, template in templates.items()
+    }

@@ -1,0 +1,60 @@
+"""Entries, with the verdicts on them, as a library: each becomes a routine or an omission with its reason."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+from deriv.catalogue.entry import Entry
+from deriv.catalogue.formula import Formula
+from deriv.errors import DerivError
+from deriv.kernels.export.references import references
+from deriv.kernels.export.routine import Library, Omission, Routine, formula_routine
+from deriv.kernels.solving import formula_problem
+
+_NOT_FUNCTIONS = {
+    "table": "a table is not exported; `deriv eval` looks it up",
+    "procedure": "a procedure is not exported; `deriv design` runs it",
+    "example": "a worked example is not a function",
+}
+_WARNINGS = {"refuted": "REFUTED, DO NOT USE:", "undecided": "UNDECIDED:"}
+
+
+@dataclass(frozen=True)
+class Verdict:
+    word: str
+    remarks: tuple[str, ...] = ()
+
+
+def gather(
+    entries: Sequence[tuple[Entry, Verdict]],
+    *,
+    unknown: str | None = None,
+    include_refuted: bool = False,
+    progress: Callable[[int, int], None] = lambda done, total: None,
+) -> Library:
+    routines, omissions = [], []
+    for done, (entry, verdict) in enumerate(entries):
+        progress(done, len(entries))
+        try:
+            if isinstance(entry, Formula) and verdict.word == "refuted" and not include_refuted:
+                raise DerivError("it is refuted; --include-refuted exports it all the same")
+            routines.append(_judged(routine_of(entry, unknown), verdict))
+        except DerivError as error:
+            omissions.append(Omission(entry.id, str(error).replace("it has no kernel, because ", "")))
+    return Library(tuple(routines), tuple(omissions))
+
+
+def routine_of(entry: Entry, unknown: str | None = None) -> Routine:
+    if not isinstance(entry, Formula):
+        raise DerivError(_NOT_FUNCTIONS.get(entry.type, f"a {entry.type} is not a function"))
+    problem = formula_problem(entry, unknown)
+    routine = replace(formula_routine(entry, problem), references=references(entry, problem))
+    if unknown is None:
+        return routine
+    return replace(routine, title=f"{entry.title}, solved for {unknown}", solved_for=unknown)
+
+
+def _judged(routine: Routine, verdict: Verdict) -> Routine:
+    facts = [*routine.facts, ("Verdict", "; ".join([verdict.word, *verdict.remarks]))]
+    if not routine.references:
+        facts.append(("Self-test", "none, because no well-conditioned point was found in its ranges"))
+    return replace(routine, facts=tuple(facts), warning=_WARNINGS.get(verdict.word, ""))

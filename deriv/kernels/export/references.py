@@ -1,0 +1,66 @@
+"""The points of a self-test: few, in round numbers, and with results from the 50-digit reference."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+from deriv.algebra.reals import mp
+from deriv.catalogue.formula import Formula
+from deriv.errors import DerivError
+from deriv.kernels.accuracy import Case, cases, exact_results
+from deriv.kernels.export.routine import Reference
+from deriv.kernels.points import in_range, meets, pointwise_conditions
+from deriv.kernels.problem import Problem
+from deriv.notation.symbolic import symbol
+
+_WANTED, _DRAWN = 3, 8
+
+
+def references(formula: Formula, problem: Problem) -> tuple[Reference, ...]:
+    """Empty if no point in the ranges has a value."""
+    try:
+        drawn = cases(formula, problem, _DRAWN)
+    except DerivError:
+        return ()
+    return chosen([_rounded(formula, case) for case in drawn])
+
+
+def chosen(points: list[Case]) -> tuple[Reference, ...]:
+    """Those that tell most: well conditioned, not zero, and with results that differ, so both sides of a criterion."""
+    found: dict[tuple[float, ...], Case] = {}
+    for case in _best_first(points):
+        found.setdefault(case.inputs, case)
+        if len(found) == _WANTED:
+            break
+    return tuple(Reference(case.inputs, case.expected, tuple(map(_short, case.allowed))) for case in found.values())
+
+
+def _best_first(points: list[Case]) -> Iterator[Case]:
+    seen: set[tuple[float, ...]] = set()
+    for case in sorted(points, key=lambda case: not all(case.expected)):
+        if case.expected not in seen and case.well_conditioned:
+            seen.add(case.expected)
+            yield case
+    yield from (case for case in points if case.well_conditioned)
+    # A limit as large as the result would let anything pass.
+    yield from (
+        case for case in points if all(a <= 1e-6 * abs(y) for a, y in zip(case.allowed, case.expected, strict=True))
+    )
+
+
+def _short(error: float) -> float:
+    return float(f"{error:.1e}") if math.isfinite(error) else error
+
+
+def _rounded(formula: Formula, case: Case) -> Case:
+    """With inputs of three figures, if the point is then still a valid one."""
+    problem = case.problem
+    loose = [x for x in problem.arguments if x not in case.whole]
+    point = {**case.point, **{x: mp.mpf(float(f"{float(case.point[x]):.3g}")) for x in loose}}
+    if not in_range(formula, point, loose) or (exact := exact_results(problem, point)) is None:
+        return case
+    results = {symbol(name): y for name, y in zip(problem.outputs, exact, strict=True) if name in formula.symbols}
+    if problem.implicit and not (problem.implicit.unknown in results and in_range(formula, results, list(results))):
+        return case  # the search would not find a root that has left its range
+    valid = meets(pointwise_conditions(formula), {**point, **results})
+    return replace(case, point=point, exact=exact) if valid else case
