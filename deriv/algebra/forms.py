@@ -117,15 +117,24 @@ def in_fewer_symbols(expr: sp.Expr, domain: Domain, point: Point) -> Iterator[tu
             solved = symbol + (u - inner) / slope
             single = factored(expr.xreplace({inner: u}).xreplace({symbol: factored(solved)}))
             if len(single.free_symbols) < len(expr.free_symbols):
-                wider = Domain({**domain.ranges, u: _reach(inner, domain, inner.xreplace(point))})
+                marks = (inner.xreplace(point), *_limits(domain, symbol, solved, u))
+                wider = Domain({**domain.ranges, u: _reach(inner, domain, marks)})
                 yield min(single, cancelled(single, wider), key=lambda form: len(form.free_symbols)), wider
                 return
 
 
-def _reach(expr: sp.Expr, domain: Domain, known: sp.Expr) -> Range:
+def _limits(domain: Domain, symbol: sp.Symbol, solved: sp.Expr, u: sp.Dummy) -> Iterator[sp.Expr]:
+    """The values of u at which a condition comes to its edge, as d2 - d1 <= sqrt(2)*a does."""
+    for condition in (c for c in domain.conditions if isinstance(c, sp.Rel)):
+        for factor in sp.Mul.make_args(sp.factor_terms(sp.expand(difference(condition).xreplace({symbol: solved})))):
+            if factor.free_symbols == {u} and not (slope := factor.diff(u)).has(u):
+                yield -factor.xreplace({u: 0}) / slope
+
+
+def _reach(expr: sp.Expr, domain: Domain, known: tuple[sp.Expr, ...]) -> Range:
     low, high = (sp.Rational(end) if math.isfinite(end) else sp.S(end) for end in enclose(expr, domain))
-    for mark in (sp.S.Zero, known, sp.S.One, -sp.S.One, sp.S.Half, -sp.S.Half):
-        if not (mark.is_Rational and low < mark < high):
+    for mark in (sp.S.Zero, *known, sp.S.One, -sp.S.One, sp.S.Half, -sp.S.Half):
+        if not (mark.is_comparable and low < mark < high):
             continue
         signs = signs_of(expr - mark, domain)
         low, high = low if -1 in signs else max(low, mark), high if 1 in signs else min(high, mark)

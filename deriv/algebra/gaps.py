@@ -5,6 +5,7 @@ import sympy as sp
 from deriv.algebra import arithmetic as ia
 from deriv.algebra.arithmetic import precision
 from deriv.algebra.domain import Domain, Point
+from deriv.algebra.forms import cancelled, in_fewer_symbols
 from deriv.algebra.intervals import BITS, sign_at, undefined_at
 from deriv.algebra.program import symbols_of
 from deriv.algebra.sampling import samples
@@ -19,7 +20,11 @@ _FLAT_IN_PARTS = (sp.Abs, sp.Min, sp.Max, sp.Piecewise, sp.sign, sp.floor, sp.ce
 
 def find_gap(expr: sp.Expr, domain: Domain, name: str) -> tuple[Point | None, str] | None:
     """None if the expression is certified to have no gap; else a point in the gap, if one is found, and a sentence."""
-    unsure = [part for part, signs in doubts(expr, domain) if not _fails_only_thinly(part, signs, domain)]
+    unsure = [
+        part
+        for part, signs in doubts(expr, domain)
+        if not (_fails_only_thinly(part, signs, domain) or _holds_in_fewer_symbols(part, signs, domain))
+    ]
     if not unsure:
         return None
     points = list(samples(domain, 24, symbols=symbols_of(expr)))
@@ -41,6 +46,11 @@ def _fails_only_thinly(part: sp.Expr, signs: set[int], domain: Domain) -> bool:
         return False
     zeros = [p for p in samples(domain, 8, symbols=part.free_symbols) if not sign_at(part, p)]
     return len(zeros) < 2
+
+
+def _holds_in_fewer_symbols(part: sp.Expr, signs: set[int], domain: Domain) -> bool:
+    point = next(samples(domain, 1, symbols=part.free_symbols), {})
+    return any(signs_of(cancelled(e, wider), wider) <= signs for e, wider in in_fewer_symbols(part, domain, point))
 
 
 def _negative_point(part: sp.Expr, domain: Domain, base: Point) -> Point | None:
