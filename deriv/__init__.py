@@ -7,13 +7,15 @@ from deriv.errors import DerivError
 
 if TYPE_CHECKING:
     from deriv.api.book import load
+    from deriv.api.comparison import compare
     from deriv.kernels.kernel import kernel
 
 __version__ = "0.1.0"
-__all__ = ["DerivError", "kernel", "load"]
+__all__ = ["DerivError", "compare", "kernel", "load"]
 
 # Imported at first use, since the command line must start without SymPy.
 _HOMES = {
+    "compare": "deriv.api.comparison",
     "kernel": "deriv.kernels.kernel",
     "load": "deriv.api.book",
 }

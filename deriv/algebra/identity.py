@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import sympy as sp
 
 from deriv.algebra.domain import Domain, Point
+from deriv.algebra.proving.constant import by_derivative
 from deriv.algebra.proving.search import Search
 from deriv.algebra.proving.undefined import describe
 from deriv.algebra.proving.witness import Evidence
@@ -90,9 +91,9 @@ def _decide(evidence: Evidence) -> tuple[str, tuple[str, ...]]:
     if not evidence.agreed:
         return "undecided", ("No point was found where both sides can be evaluated.",)
     agreement = "The sides agree to 35 digits" + (f" at {evidence.agreed} points." if evidence.agreed > 1 else ".")
-    if not proved:
+    steps = list(search.log.steps) if proved else by_derivative(evidence.a, evidence.b, evidence.domain)
+    if steps is None:
         return "tested", ("No symbolic proof was found.", agreement)
-    steps = list(search.log.steps)
     if len(steps) > MAX_STEPS:
         steps[MAX_STEPS:] = [f"Took {len(steps) - MAX_STEPS} more steps of these kinds."]
     return "proved", (*steps, "The difference of the sides reduces to zero.", agreement)

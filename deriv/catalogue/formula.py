@@ -73,8 +73,9 @@ def relations(node: Node) -> list[Node]:
 
 
 def read_relations(scope: Scope, raw: fields.Raw, key: str) -> tuple[Node, ...]:
+    parse = scope.parse_latex if key == "latex" else scope.parse
     with blame(f"`{key}`"):
-        return tuple(relation for line in fields.texts(raw, key) for relation in relations(scope.parse(line)))
+        return tuple(relation for line in fields.texts(raw, key) for relation in relations(parse(line)))
 
 
 def settle_units(scope: Scope, raw: fields.Raw, nodes: tuple[Node, ...]) -> Scope:
@@ -91,7 +92,9 @@ def settle_units(scope: Scope, raw: fields.Raw, nodes: tuple[Node, ...]) -> Scop
 def read(entry_id: str, raw: fields.Raw, document: Document) -> Formula:
     fields.allow_keys(raw, _KEYS)
     declared = document.scope(raw)
-    written = read_relations(declared, raw, "equation")
+    if "equation" in raw and "latex" in raw:
+        raise DerivError("give `equation` or `latex`, not both")
+    written = read_relations(declared, raw, "latex" if "latex" in raw else "equation")
     if not written:
         raise DerivError("`equation` is missing")
     where = read_relations(declared, raw, "where")

@@ -9,6 +9,8 @@ import sympy as sp
 from deriv.algebra.domain import Domain
 from deriv.catalogue.symbols import Symbol
 from deriv.errors import DerivError, suggest
+from deriv.notation.latex_reader import read_latex
+from deriv.notation.latex_symbols import symbol_latex
 from deriv.notation.names import symbol_key
 from deriv.notation.parser import parse
 from deriv.notation.symbolic import Meaning, symbol, to_sympy, variable_of
@@ -45,6 +47,11 @@ class Scope:
     def parse(self, text: str) -> Node:
         """Read text and spell its symbols as declared. Call `narrowed` next: it refuses undeclared ones."""
         return self.spelled(parse(text, [name for name, item in self.symbols.items() if item.depends]))
+
+    def parse_latex(self, text: str) -> Node:
+        """Like `parse`. A symbol may be written as it prints."""
+        names = {n: symbol_latex(n, s.latex, s.differential) for n, s in self.symbols.items()}
+        return self.spelled(read_latex(text, names, [name for name, item in self.symbols.items() if item.depends]))
 
     def spelled(self, node: Node) -> Node:
         return node.renamed(lambda name: self._spellings.get(symbol_key(name), name))

@@ -4,7 +4,7 @@ import re
 import unicodedata
 
 from deriv.notation.latex_commands import ACCENTS, FONTS, GREEK_COMMANDS, TEXT_FONTS, check_latex, tokens
-from deriv.notation.names import GREEK
+from deriv.notation.names import ALLOWED, GREEK, PRIME
 from deriv.notation.tree import Node
 from deriv.notation.units import unit_tree
 
@@ -42,6 +42,10 @@ def symbol_latex(name: str, declared: str = "", differential: bool = False) -> s
         return _with_ascii_maths(check_latex(declared).strip())
     if differential and re.match(r"d_?[^\W\d_]", name):
         return rf"\mathrm{{d}}{symbol_latex(name[1:].removeprefix('_'))}"
+    if name.endswith(PRIME):
+        return symbol_latex(name.removesuffix(PRIME)) + "'"
+    if name.endswith(ALLOWED):
+        return f"[{symbol_latex(name.removesuffix(ALLOWED))}]"
     head, *tail = [part for part in name.split("_") if part]
     # The parser spells ΔT as Delta_T.
     if head == "Delta" and tail and re.fullmatch(rf"([A-Za-z]|{_GREEK_WORD})\d*", tail[0]):

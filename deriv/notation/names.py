@@ -13,6 +13,9 @@ GREEK = (
     | {"ϕ": "phi", "ϵ": "epsilon", "ϑ": "vartheta", "\N{MICRO SIGN}": "mu", "\N{OHM SIGN}": "Omega"}
 )
 
+# The endings that stand for marks: F' is F_prime, and the allowable value [σ] is sigma_allow.
+PRIME, ALLOWED = "_prime", "_allow"
+
 TAKE_ANGLES = frozenset(["sin", "cos", "tan", "cot", "sec", "csc", "inv"])
 GIVE_ANGLES = frozenset(["asin", "acos", "atan", "acot", "atan2"])
 _OF_ONE = (

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection
 from typing import NamedTuple, NoReturn
 
 from deriv.errors import DerivError, suggest
-from deriv.notation.names import FUNCTION_ALIASES, FUNCTIONS, GREEK, symbol_key
+from deriv.notation.names import ALLOWED, FUNCTION_ALIASES, FUNCTIONS, GREEK, PRIME, symbol_key
 from deriv.notation.tree import Node
 
 MAX_LENGTH = 100_000
@@ -16,7 +16,8 @@ _TOKEN = re.compile(
     r"""(?P<space>\s+)
       | (?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?)
       | (?P<raised>[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+)
-      | (?P<name>[^\W\d_⁰¹²³⁴-⁹¼-¾⅐-⅞](?:_\{\w+\}|[^\W⁰¹²³⁴-⁹¼-¾⅐-⅞])*)
+      | (?P<name>[^\W\d_⁰¹²³⁴-⁹¼-¾⅐-⅞](?:_\{\w+\}|[^\W⁰¹²³⁴-⁹¼-¾⅐-⅞]|['′″]+(?![^\W_]))*)
+      | (?P<allowed>\[[^\W\d_][^\W⁰¹²³⁴-⁹]*\](?:_[^\W⁰¹²³⁴-⁹]+)?)
       | (?P<sign>\*\*|<=|>=|==|!=|[-+*/^(),=<>&|°√−–·×⋅∙÷≤≥≠])""",
     re.VERBOSE,
 )
@@ -55,11 +56,13 @@ def stop_at(text: str, at: int, cause: str) -> NoReturn:
 def _spell(name: str, text: str, at: int) -> str:
     """Greek letters become their names, so that α_w is alpha_w."""
     name = name.translate(_LOWERED).replace("{", "").replace("}", "")
+    primes = len(re.findall("['′]", name.replace("″", "''")))
+    name = re.sub("['′″]", "", name)
     name = re.sub(r"^Δ(?=[^\W\d_])", "Δ_", name)
     base = re.split(r"[_\d]", name)[0]
     if len(base) > 1 and any(letter in GREEK for letter in base):
         stop_at(text, at, f"{base} may be one symbol or a product; write * between factors, or _ before a subscript")
-    return "".join(GREEK.get(letter, letter) for letter in name)
+    return "".join(GREEK.get(letter, letter) for letter in name) + PRIME * primes
 
 
 def _tokens(text: str) -> list[_Token]:
@@ -71,6 +74,8 @@ def _tokens(text: str) -> list[_Token]:
         kind, word = found.lastgroup or "", found.group()
         if kind == "name":
             tokens.append(_Token("sign" if word in ("and", "or") else kind, _spell(word, text, at), at))
+        elif kind == "allowed":
+            tokens.append(_Token("name", _spell(re.sub(r"[][]", "", word), text, at) + ALLOWED, at))
         elif kind != "space":
             tokens.append(_Token(kind, _SIGNS.get(word, word).translate(_DIGITS), at))
         at = found.end()
@@ -107,7 +112,7 @@ class _Parser:
         node = self.either()
         if self.next.kind != "end":
             self.unexpected("the end of the expression")
-        _check_operands(node)
+        check_operands(node)
         return node
 
     def joined(self, word: str, part: Callable[[], Node]) -> Node:
@@ -251,7 +256,7 @@ _SPECIAL_FORMS = {
 }
 
 
-def _check_operands(node: Node) -> None:
+def check_operands(node: Node) -> None:
     """Numbers, conditions and bracketed lists each have their own places."""
     if node.op == "tuple":
         raise DerivError(f"{node} is a list where a value should be; write decimals with a point")
@@ -268,4 +273,4 @@ def _check_operands(node: Node) -> None:
         if is_condition(value):
             raise DerivError(f"{value} is a condition where a value should be")
     for arg in values + others:
-        _check_operands(arg)
+        check_operands(arg)

@@ -1,0 +1,110 @@
+"""Are two equations one claim? They are if the same points of the domain satisfy both."""
+
+from collections.abc import Iterator
+
+import sympy as sp
+
+from deriv.algebra.domain import Domain, Point
+from deriv.algebra.identity import Proof, is_zero, prove
+from deriv.algebra.intervals import sign_at, value_at
+from deriv.algebra.isolate import solve_for
+from deriv.algebra.sampling import contains, samples
+from deriv.algebra.signs import is_empty, signs_of
+
+_MAX_OPERATIONS = 150
+
+
+def equivalent(first: sp.Expr, second: sp.Expr, domain: Domain) -> Proof:
+    """Each expression is set to zero. A witness satisfies one equation and not the other."""
+    if step := _in_proportion(first, second, domain):
+        return Proof("proved", (step,))
+    steps: list[str] = []
+    verdicts = []
+    for given, claim, names in ((first, second, ("first", "second")), (second, first, ("second", "first"))):
+        proof = _implies(given, claim, domain, names)
+        if proof.verdict == "refuted":
+            return proof
+        steps += proof.steps
+        verdicts.append(proof.verdict)
+    return Proof(max(verdicts, key=("proved", "tested", "undecided").index), tuple(steps))
+
+
+def _in_proportion(first: sp.Expr, second: sp.Expr, domain: Domain) -> str:
+    if any(is_zero(first + sign * second, domain) for sign in (-1, 1)):
+        return "Moving all terms to one side gives the same equation."
+    if second != 0 and sp.count_ops(first) + sp.count_ops(second) < _MAX_OPERATIONS and _is_small(first * second):
+        factor = sp.cancel(first / second)
+        is_nonzero = all(0 not in signs_of(part, domain) for part in sp.fraction(factor))
+        if is_nonzero and prove(first, factor * second, domain).verdict == "proved":
+            return f"The first equation is the second times {factor}, which is never zero."
+    return ""
+
+
+def _is_small(expr: sp.Expr) -> bool:
+    return all(abs(power.exp.p) <= 6 for power in expr.atoms(sp.Pow) if power.exp.is_Rational)
+
+
+def _implies(given: sp.Expr, claim: sp.Expr, domain: Domain, names: tuple[str, str]) -> Proof:
+    best = Proof("undecided", (f"The {names[0]} equation could not be solved for any symbol.",))
+    for symbol in sorted(given.free_symbols, key=lambda s: (given.count(s), str(s))):
+        solution = None if domain.range_of(symbol).integer else solve_for(given, symbol, domain)
+        if solution is None:
+            continue
+        verdicts = []
+        for root in solution.roots:
+            verdict, witness = _holds_at(root, symbol, given, claim, domain)
+            if witness is not None:
+                step = f"At the witness the {names[0]} equation holds and the {names[1]} does not."
+                return Proof("refuted", (step,), witness)
+            verdicts.append(verdict)
+        is_complete = all(0 not in signs_of(divisor, domain) for divisor in solution.divisors)
+        solved = f"Solved the {names[0]} equation for {symbol}"
+        if is_complete and "proved" in verdicts and set(verdicts) <= {"proved", "outside"}:
+            return Proof("proved", (f"{solved}; every root in the range satisfies the {names[1]}.",))
+        if {"proved", "tested"} & set(verdicts):
+            best = Proof("tested", (f"{solved}; the {names[1]} holds at every root that was tried.",))
+    return best
+
+
+def _holds_at(
+    root: sp.Expr, symbol: sp.Symbol, given: sp.Expr, claim: sp.Expr, domain: Domain
+) -> tuple[str, Point | None]:
+    rest = without(domain, symbol, root)
+    if rest is None or is_empty(rest):
+        return "outside", None
+    there = claim.xreplace({symbol: root})
+    if there.has(sp.zoo, sp.nan, sp.I):
+        return "undecided", None
+    proof = prove(there, sp.S.Zero, rest)
+    if proof.witness is None:
+        return proof.verdict, None
+    for point in _completed([proof.witness, *samples(rest, 8)], symbol, root):
+        residue = given.xreplace(point)
+        is_root = value_at(residue, {}) is not None and is_zero(residue, Domain())
+        if is_root and contains(domain, point) and sign_at(claim, point) in (1, -1):
+            return "refuted", point
+    # A candidate that never satisfies its own equation is no root.
+    return "outside" if 0 not in signs_of(given.xreplace({symbol: root}), rest) else "undecided", None
+
+
+def _completed(points: list[Point], symbol: sp.Symbol, root: sp.Expr) -> Iterator[Point]:
+    return (point | {symbol: root.xreplace(point)} for point in points if value_at(root, point) is not None)
+
+
+def without(domain: Domain, symbol: sp.Symbol, value: sp.Expr) -> Domain | None:
+    """The domain of the other symbols, where `value` lies in the range of `symbol`; None if it never does."""
+    limits = domain.range_of(symbol)
+    ranges = {s: r for s, r in domain.ranges.items() if s != symbol}
+    needs = [(c.func, (c.lhs - c.rhs).xreplace({symbol: value})) for c in domain.conditions]
+    if limits.low.is_finite:
+        needs.append((sp.Gt if limits.open_low else sp.Ge, value - limits.low))
+    if limits.high.is_finite:
+        needs.append((sp.Lt if limits.open_high else sp.Le, value - limits.high))
+    conditions = []
+    for relation, gap in needs:
+        met = {bool(relation(sign, 0)) for sign in signs_of(gap, Domain(ranges), 200)}
+        if True not in met:
+            return None
+        if False in met:
+            conditions.append(relation(gap, 0, evaluate=False))
+    return Domain(ranges, tuple(conditions))

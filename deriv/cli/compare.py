@@ -1,0 +1,46 @@
+"""`deriv compare`: prove, refute or bound one formula against another."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from deriv.cli.options import Json, With
+from deriv.cli.output import print_json
+
+
+def command(
+    a: Annotated[str, typer.Argument(metavar="A", help="The formula in question: plain text, LaTeX or an id.")],
+    b: Annotated[str, typer.Argument(metavar="B", help="The exact form.")],
+    where: Annotated[
+        list[str] | None,
+        typer.Option("--where", metavar="x=0..1", help='A range, or a condition such as "d2>=d1". Repeat for more.'),
+    ] = None,
+    tolerance: Annotated[str | None, typer.Option("--tolerance", metavar="1%", help="The error allowed.")] = None,
+    absolute: Annotated[bool, typer.Option("--absolute", help="Measure |A - B|, not |A/B - 1|.")] = False,
+    plot: Annotated[
+        Path | None, typer.Option("--plot", metavar="FILE", help="Draw the error: .png, .svg, .pdf.")
+    ] = None,
+    files: With = None,
+    as_json: Json = False,
+) -> None:
+    """Prove that two formulas are equal, find a counterexample, or bound the error of A against B."""
+    from deriv.api.comparison import compare
+
+    if plot is not None:
+        from deriv.sheets.error_plot import plot_format
+
+        plot_format(plot)
+    result = compare(a, b, where, tolerance, absolute, files=files or ())
+    if as_json:
+        print_json(result.to_json())
+    else:
+        print(result)
+    if plot is not None:
+        result.plot(plot)
+    if result.verdict in ("refuted", "undecided"):
+        raise typer.Exit(1)
+
+
+# So that a formula may start with a minus sign.
+SETTINGS = {"ignore_unknown_options": True, "help_option_names": ["--help"]}

@@ -1,0 +1,142 @@
+"""The verdict on a claim, with its worst error."""
+
+from dataclasses import dataclass, replace
+
+import sympy as sp
+
+from deriv.algebra.bounds import BUDGET, ErrorBound, worst_error
+from deriv.algebra.domain import Domain, Point, Range
+from deriv.algebra.equations import equivalent, without
+from deriv.algebra.gaps import find_gap
+from deriv.algebra.identity import is_zero, prove, undefined_points
+from deriv.algebra.intervals import undefined_at, value_at
+from deriv.algebra.isolate import solve_for
+from deriv.algebra.sampling import contains, samples
+from deriv.algebra.validity import valid_ranges
+from deriv.errors import DerivError, blame
+from deriv.notation.quantity import read_quantity, split_quantity
+from deriv.notation.symbolic import symbol
+from deriv.notation.units import Unit, conversion
+from deriv.verify.compare.claim import PLACES, Claim
+
+_SIDE_BUDGET = 1200  # boxes, for an enclosure that only stands beside a verdict
+_NUDGE = sp.Rational(1, 10**40)
+
+
+@dataclass(frozen=True)
+class Finding:
+    claim: Claim
+    verdict: str
+    absolute: bool
+    tolerance: sp.Expr | None
+    steps: tuple[str, ...] = ()
+    witness: Point | None = None
+    undefined: tuple[str, ...] = ()
+    bound: ErrorBound | None = None
+    valid: list[Range] | None = None  # for one variable: where the tolerance holds
+
+
+def decide(claim: Claim, tolerance: object = None, absolute: bool = False) -> Finding:
+    limit = None
+    if tolerance is not None:
+        with blame("tolerance"):
+            limit, absolute = _tolerance(tolerance, absolute, claim.units.get(claim.output))
+        claim = _solved(claim) if claim.are_equations else claim
+    (a, b), domain = claim.values, claim.domain
+    proof = equivalent(a, b, domain) if claim.are_equations else prove(a, b, domain)
+    faults = [undefined_points(side, domain) for side in claim.written]
+    undefined = tuple(place.capitalize() + f[2:] for place, found in zip(PLACES, faults, strict=True) for f in found)
+    finding = Finding(claim, proof.verdict, absolute, limit, proof.steps, proof.witness, undefined)
+    if proof.verdict != "proved" and not claim.are_equations:
+        finding = _with_error(finding)
+    if finding.verdict != "refuted" and undefined and not claim.are_equations and (lone := _lone_value(claim)):
+        step = f"At the witness and near it, {lone[1]} has no real value, though the other has one."
+        return replace(finding, verdict="refuted", witness=lone[0], steps=(step,))
+    if finding.verdict == "proved" and not claim.are_equations:
+        return replace(finding, bound=ErrorBound(0.0, 0.0, None))
+    return finding
+
+
+def _with_error(finding: Finding) -> Finding:
+    claim, limit, absolute = finding.claim, finding.tolerance, finding.absolute
+    (a, b), domain = claim.values, claim.domain
+    if (a - b).has(sp.Integral, sp.Sum, sp.Limit):
+        if limit is None:
+            return finding
+        return replace(finding, verdict="undecided", witness=None, steps=("No closed form was found to bound.",))
+    if limit is None:
+        if finding.verdict != "refuted" or not claim.has_ranges:
+            return finding
+        return replace(finding, bound=worst_error(a, b, domain, absolute=absolute, budget=_SIDE_BUDGET))
+    bound = worst_error(a, b, domain, absolute=absolute, tolerance=limit, budget=BUDGET)
+    verdict = {True: "bounded", False: "refuted", None: "undecided"}[bound.within]
+    witness = bound.point if verdict == "refuted" else None
+    finding = replace(finding, verdict=verdict, steps=(), witness=witness, bound=bound)
+    variables = variables_of(claim)
+    if verdict == "refuted" and len(variables) == 1:
+        fixed = {s: r.low for s, r in domain.ranges.items() if r.low == r.high}
+        try:
+            valid = valid_ranges(a.xreplace(fixed), b.xreplace(fixed), variables[0], domain, limit, absolute)
+        except DerivError:
+            return finding
+        return replace(finding, valid=valid)
+    return finding
+
+
+def variables_of(claim: Claim) -> list[sp.Symbol]:
+    used = claim.values[0].free_symbols | claim.values[1].free_symbols
+    return [s for s, limits in claim.domain.ranges.items() if s in used and limits.low != limits.high]
+
+
+def _tolerance(given: object, absolute: bool, output: Unit | None) -> tuple[sp.Expr, bool]:
+    """A tolerance with a unit is absolute."""
+    number, unit = split_quantity(given) if isinstance(given, str) else (read_quantity(given, Unit()), None)
+    if number < 0:
+        raise DerivError("it cannot be negative")
+    if unit is None:
+        return number, absolute
+    if not (any(unit.dimension) or unit.angle or unit.turns):
+        if absolute and output is not None and (any(output.dimension) or output.angle):
+            raise DerivError(f"an absolute one is in {output}, not in {unit}")
+        return number * unit.scale, absolute
+    if output is None and (any(unit.dimension) or unit.turns):
+        raise DerivError(f"a typed formula has no units, so give it without {unit}")
+    return number * (unit.scale if output is None else conversion(unit, output)[0]), True
+
+
+def _solved(claim: Claim) -> Claim:
+    """An error is that of one quantity, so both equations must give it."""
+    advice = "a tolerance needs both equations to give one value of a symbol; put that symbol alone on both left sides"
+    target, values, domain = symbol(claim.output), [], claim.domain
+    for gap in claim.values:
+        solution = solve_for(gap, target, domain) if claim.output else None
+        roots = [r for r in solution.roots if without(domain, target, r)] if solution else []
+        if len(roots) != 1 or not is_zero(gap.xreplace({target: roots[0]}), domain):
+            raise DerivError(advice)
+        values.append(roots[0])
+    if any(condition.has(target) for condition in domain.conditions):
+        raise DerivError(advice)
+    rest = Domain({s: r for s, r in domain.ranges.items() if s != target}, domain.conditions)
+    notes = (*claim.notes, f"Both equations were solved for {target}, whose own range plays no part.")
+    return replace(claim, values=tuple(values), written=tuple(values), are_equations=False, domain=rest, notes=notes)
+
+
+def _lone_value(claim: Claim) -> tuple[Point, str] | None:
+    """A point in a region where just one side has a value. An isolated point, like that of x/x, is only reported."""
+    domain = claim.domain
+    inner = next(samples(domain, 1), None)
+    if inner is None:
+        return None
+    points = list(samples(domain, 24, edges=True))
+    for (side, other), place in zip((claim.written, claim.written[::-1]), PLACES, strict=True):
+        gap = find_gap(side, domain, "side")
+        if gap is None:
+            continue
+        for point in [inner | gap[0], *points] if gap[0] else points:
+            near = {s: value + (inner[s] - value) * _NUDGE for s, value in point.items()}
+            near = {s: point[s] if domain.range_of(s).integer else value for s, value in near.items()}
+            if contains(domain, point) and all(
+                undefined_at(side, p) and value_at(other, p) is not None for p in (point, near)
+            ):
+                return point, place
+    return None

@@ -1,0 +1,139 @@
+"""One side of a comparison: plain text, LaTeX, SymPy or a formula of the catalogue."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from numbers import Real
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from deriv.catalogue.catalogue import Catalogue
+from deriv.catalogue.formula import Formula
+from deriv.catalogue.scope import Scope
+from deriv.errors import DerivError
+from deriv.notation.latex_reader import is_latex, read_latex
+from deriv.notation.parser import is_condition, parse
+from deriv.notation.symbolic import to_text, variable_of
+from deriv.notation.tree import Node
+
+MAX_LENGTH = 5000
+_ID = re.compile(r"[A-Za-z][\w-]*\.[A-Za-z_][\w-]*")
+
+
+@dataclass(frozen=True)
+class Side:
+    node: Node
+    formula: Formula | None = None
+
+    @property
+    def is_equation(self) -> bool:
+        return self.node.op == "relation"
+
+    @property
+    def output(self) -> str:
+        """The symbol that it gives explicitly, if any."""
+        if not self.is_equation or (left := self.node.args[0].bare()).op != "name":
+            return ""
+        return "" if left.text in self.node.args[1].names() else left.text
+
+
+def is_id(given: object) -> bool:
+    return isinstance(given, str) and bool(_ID.fullmatch(given.strip()))
+
+
+def catalogue_side(catalogue: Catalogue, entry_id: str) -> Side:
+    formula = catalogue.formula(entry_id.strip())
+    if len(formula.written) != 1 or formula.written[0].text != "=":
+        raise DerivError(f"{formula.id} is a system or a criterion; only a single equation can be compared")
+    if any(item.depends for item in formula.symbols.values()) or any(c.text == "=" for c in formula.where):
+        raise DerivError(f"the symbols of {formula.id} depend on one another; prove it with a check in a file")
+    return Side(formula.written[0], formula)
+
+
+def typed_side(given: object, names: Mapping[str, str], notes: list[str]) -> Side:
+    text = given if isinstance(given, str) else _as_text(given)
+    if len(text) > MAX_LENGTH:
+        raise DerivError(f"it has {len(text)} characters; the limit is {MAX_LENGTH}")
+    node = (read_latex(text, names, notes=notes) if is_latex(text) else parse(text)).bare()
+    if is_condition(node) and node.text != "=":
+        raise DerivError("give an expression or one equation, not an inequality, a chain or a system")
+    return Side(node)
+
+
+def _as_text(given: object) -> str:
+    if isinstance(given, Real) and not isinstance(given, bool | sp.Basic):
+        given = sp.Float(given) if isinstance(given, float) else sp.S(given)
+    if not isinstance(given, sp.Expr | sp.Eq) or getattr(given, "is_Matrix", False):
+        raise DerivError(f"expected text, a number or a SymPy expression, not a {type(given).__name__}")
+    if given.has(sp.I, sp.nan, sp.zoo, AppliedUndef) or given in (sp.oo, -sp.oo):
+        raise DerivError("it must be real and finite, and have no unknown function")
+    symbols = given.free_symbols
+    if len({s.name for s in symbols}) < len(symbols) or any(not _is_name(s.name) for s in symbols):
+        raise DerivError("each symbol needs a name of its own, of letters, digits and _, and not pi")
+    text = to_text(given)
+    # SymPy prints 15 digits of a float, where its shortest form may have 17.
+    digits = {str(f).rstrip("0").lstrip("-"): repr(abs(float(f))) for f in given.atoms(sp.Float) if f._prec <= 53}
+    text = re.sub(r"(?<![\w.])\d+\.\d*(?![\de])", lambda found: digits.get(found[0].rstrip("0"), found[0]), text)
+    return text
+
+
+def _is_name(name: str) -> bool:
+    return name.isidentifier() and name != "pi" and name[0] != "_"
+
+
+def with_rates(nodes: list[Node], notes: list[str]) -> list[Node]:
+    """The derivative of a bare symbol becomes a symbol of its own: q_dot, q_ddot or dy_dx."""
+    calls = [part for node in nodes for part in node.walk() if part.op == "call" and part.text == "diff"]
+    varying = {(str(call.args[0].bare()), variable_of(call)) for call in calls if _is_rate(call)}
+
+    def replaced(node: Node) -> Node:
+        if node not in calls:
+            return Node(node.op, tuple(map(replaced, node.args)), node.text)
+        body, by = node.args[0].bare(), variable_of(node)
+        if not _is_rate(node):
+            if by not in body.names() or any((name, by) in varying for name in body.names()):
+                raise DerivError(f"{node} is ambiguous: it does not say how its symbols depend on {by}")
+            return Node(node.op, (replaced(body), *node.args[1:]), node.text)
+        order = int(node.args[2].text) if node.args[2:] else 1
+        name = f"{body}_{'d' * order}ot" if by == "t" else f"d{order if order > 1 else ''}{body}_d{by}"
+        if (note := f"{node} is taken as a symbol of its own, {name}.") not in notes:
+            notes.append(note)
+        return Node("name", text=name)
+
+    return [replaced(node) for node in nodes]
+
+
+def _is_rate(call: Node) -> bool:
+    return call.args[0].bare().op == "name" and call.args[0].bare().text != variable_of(call)
+
+
+def as_written(node: Node, scope: Scope) -> sp.Expr:
+    """Something that is defined just where the written formula is. SymPy would cancel x/x and sqrt(x)**2."""
+    parts: list[sp.Expr] = []
+
+    def visit(part: Node) -> None:
+        if part.op == "call" and part.text in ("Piecewise", "Integral", "Sum", "Limit"):
+            parts.extend([scope.numeric(part)] if part.text == "Piecewise" else [])
+            return
+        for arg in part.args:
+            visit(arg)
+        if part.op in ("over", "power"):
+            base, *exponent = map(scope.numeric, part.args)
+            parts.append(sp.Pow(base, exponent[0] if exponent else -1, evaluate=False))
+        elif part.op == "call" and part.text in ("sqrt", "cbrt"):
+            parts.append(sp.Pow(scope.numeric(part.args[0]), sp.S.Half, evaluate=False))
+        elif part.op == "call" and part.text in ("log", "lg", "asin", "acos", "acosh", "atanh"):
+            function = sp.log if part.text == "lg" else getattr(sp, part.text)
+            parts.extend([function(scope.numeric(part.args[0]), evaluate=False), scope.numeric(part)])
+        elif part.op == "call" and part.text in ("tan", "cot", "sec", "csc") and _has_plain_angles(scope, part):
+            parts.append(getattr(sp, part.text)(scope.numeric(part.args[0]), evaluate=False))
+        elif part.op == "call":
+            parts.append(scope.numeric(part))
+
+    visit(node)
+    return sp.Add(*dict.fromkeys(parts), evaluate=False)
+
+
+def _has_plain_angles(scope: Scope, node: Node) -> bool:
+    return scope.units == "any" or all(scope.symbols[name].unit.angle_scale == 1 for name in node.names())
