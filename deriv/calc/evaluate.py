@@ -26,14 +26,14 @@ def evaluate(
     """Raises NoSolution if the values admit no real answer, and DerivError for other bad input."""
     try:
         require_matching_units(formula)
-        return _Problem(formula, values, target, parse_unit(unit) if isinstance(unit, str) else unit).answer()
+        return Evaluation(formula, values, target, parse_unit(unit) if isinstance(unit, str) else unit).answer()
     except Undefined as error:
         raise NoSolution(f"{formula.id}: it has no real value for these inputs: {error}") from None
     except DerivError as error:
         raise type(error)(f"{formula.id}: {error}") from None
 
 
-class _Problem:
+class Evaluation:
     def __init__(self, formula: Formula, values: Mapping[str, object], target: str | None, unit: Unit | None) -> None:
         self.formula = formula
         given = read_inputs(values, formula.symbols)

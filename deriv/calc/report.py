@@ -113,20 +113,20 @@ class Report:
             notes.append("this formula was restored from a damaged source; see `deriv show`")
         return Answer(
             *(value.symbol, value.value, value.unit, value.about),
-            warnings=tuple(dict.fromkeys(self._warnings(state))),
+            warnings=tuple(dict.fromkeys(self.warnings(state))),
             notes=tuple(dict.fromkeys(notes)),
             holds=all(item.is_met(state.values) for item in tests) if tests else None,
             margin=min(margins, default=None),
             unmet=tuple(str(condition.written) for condition in self.system.broken_conditions(state.values)),
         )
 
-    def _warnings(self, state: State) -> Iterator[str]:
+    def warnings(self, state: State) -> Iterator[str]:
         for x, item in self.system.symbols.items():
             listed = self.given.get(item.name)
             numbers = [real(v) for v in listed] if isinstance(listed, tuple) else [state.values.get(x)]
             for number in (number for number in numbers if number is not None):
                 if not self.system.is_in_range(x, number):
-                    yield f"{x} = {show(number, item.unit)} {_range_complaint(item)}"
+                    yield f"{x} = {show(number, item.unit)} {range_complaint(item)}"
                 if item.integer and abs(number - mp.nint(number)) > 1e-9:
                     yield f"{x} = {show(number, item.unit)} should be a whole number"
         for condition in self.system.broken_conditions(state.values):
@@ -157,7 +157,7 @@ def _converted(item: Symbol, number: Real, unit: Unit | None) -> Value:
     return Value(item.name, float(number), unit or own, item.about)
 
 
-def _range_complaint(item: Symbol) -> str:
+def range_complaint(item: Symbol) -> str:
     if item.range is None:
         return "is below absolute zero" if item.unit.offset else "is not positive, as the formula assumes"
     kind = "the range that the source gives" if item.range_from == "source" else "its valid range"
