@@ -1,10 +1,12 @@
 """`deriv design`: run a procedure."""
 
 import sys
+from functools import partial
 from typing import Annotated
 
 import typer
 
+from deriv.cli import cases
 from deriv.cli.options import Json, With
 from deriv.cli.output import print_json
 
@@ -16,18 +18,30 @@ def command(
     ] = None,
     files: With = None,
     as_json: Json = False,
+    output: cases.Output = None,
+    table: cases.TableFile = None,
+    decimal: cases.Decimal = None,
+    encoding: cases.Encoding = None,
+    sheet: cases.Sheet = None,
+    ignore: cases.Ignore = None,
 ) -> None:
     """Run a design procedure, printing each step and the margin of every criterion."""
     from deriv.calc.design.plan import plan_of
     from deriv.calc.design.run import design
     from deriv.calc.inputs import split_assignments
     from deriv.catalogue.catalogue import Catalogue
-    from deriv.sheets.design_text import design_text
+    from deriv.sheets.design_text import design_text, failure_lines
     from deriv.verify.trust import doubts_about
 
     catalogue = Catalogue(files or ())
-    result = design(plan_of(catalogue, entry_id), split_assignments(values or ()))
-    doubts = doubts_about(catalogue, result.plan)
+    plan, given = plan_of(catalogue, entry_id), split_assignments(values or ())
+    doubts = doubts_about(catalogue, plan)
+    if source := cases.source_of(table, decimal, encoding, sheet, ignore):
+        from deriv.calc.cases.designs import design_cases
+
+        run = partial(design_cases, plan, source, given, failure_lines, doubts)
+        raise typer.Exit(cases.run_table(run, source.path, output, as_json))
+    result = design(plan, given)
     if as_json:
         print_json(result.to_json() | {"unverified": doubts})
     else:

@@ -2,10 +2,12 @@
 
 import json
 import sys
+from functools import partial
 from typing import Annotated
 
 import typer
 
+from deriv.cli import cases
 from deriv.cli.options import Json, With
 
 
@@ -18,13 +20,25 @@ def command(
     unit: Annotated[str | None, typer.Option("--unit", metavar="UNIT", help="The unit of the answer.")] = None,
     files: With = None,
     as_json: Json = False,
+    output: cases.Output = None,
+    table: cases.TableFile = None,
+    decimal: cases.Decimal = None,
+    encoding: cases.Encoding = None,
+    sheet: cases.Sheet = None,
+    ignore: cases.Ignore = None,
 ) -> None:
     """Evaluate a formula for the symbol that is missing, test a criterion, or look up a table."""
     from deriv.calc.entry import evaluate_entry
     from deriv.calc.inputs import split_assignments
     from deriv.catalogue.catalogue import Catalogue
 
-    answer = evaluate_entry(Catalogue(files or ()), entry_id, split_assignments(values or ()), target, unit)
+    catalogue, given = Catalogue(files or ()), split_assignments(values or ())
+    if source := cases.source_of(table, decimal, encoding, sheet, ignore):
+        from deriv.calc.cases.run import evaluate_cases
+
+        run = partial(evaluate_cases, catalogue, entry_id, source, given, target, unit)
+        raise typer.Exit(cases.run_table(run, source.path, output, as_json))
+    answer = evaluate_entry(catalogue, entry_id, given, target, unit)
     if as_json:
         print(json.dumps({"id": entry_id} | answer.to_json(), indent=2))
     else:

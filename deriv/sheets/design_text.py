@@ -101,7 +101,12 @@ def _conclusion(design: Design) -> Iterator[str]:
         yield f"Passed: {total} of {total} criteria are met." if total else "Done. It has no criteria to test."
         return
     yield f"FAILED: {len(failed)} of {total} criteria {'is' if len(failed) == 1 else 'are'} not met."
-    for done, criterion in failed:
-        yield f"  step {done.task.number}: {criterion.text}: {margin_words(criterion)}. {remedy(done, criterion)}"
+    yield from (f"  {line}" for line in failure_lines(design))
+
+
+def failure_lines(design: Design) -> Iterator[str]:
+    for done, criterion in design.criteria:
+        if not criterion.holds:
+            yield f"step {done.task.number}: {criterion.text}: {margin_words(criterion)}. {remedy(done, criterion)}"
     if design.stopped:
-        yield f"  It stopped at {design.stopped}"
+        yield f"It stopped at {design.stopped}"

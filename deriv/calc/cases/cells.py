@@ -1,0 +1,147 @@
+"""Numbers in cells: the file's decimal mark, and each cell as an exact value or as a float."""
+
+import math
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from deriv.calc.cases.grid import Stored
+from deriv.calc.cases.header import Heading, tidied
+from deriv.calc.design.terms import Slot
+from deriv.errors import DerivError
+from deriv.notation.quantity import split_quantity
+from deriv.notation.units import Unit, conversion, convert, parse_unit
+
+DATE_FAULT = "is a date, which a spreadsheet may have made of a number; format the column as numbers and type it again"
+_MONTHS = "jan|feb|mar|mär|mrz|apr|may|mai|jun|jul|aug|sep|oct|okt|nov|dec|dez|янв|фев|мар|апр|ма[йя]|июн|июл|авг|сен|окт|ноя|дек"
+_DATE = re.compile(
+    rf"\d{{1,2}}([./-])\d{{1,2}}\1(\d\d|\d{{4}})\b|\d{{4}}([./-])\d\d?\3\d\d?\b"
+    rf"|\d\d?[-./ ]+({_MONTHS})|({_MONTHS})\w*[-./ ]+\d",
+    re.IGNORECASE,
+)
+# 1,450 and 1.450 may be thousands. Every other number with a mark shows what the mark means.
+_DOUBTFUL = {mark: re.compile(rf"(?<![0-9.,])[1-9][0-9]{{0,2}}[{mark}][0-9]{{3}}(?![0-9.,eE])") for mark in ".,"}
+_DECIMAL = {
+    mark: re.compile(
+        rf"(?<![0-9.,])(?:(?:0|[0-9]{{4,}}|[0-9]{{1,3}}(?:[{other}][0-9]{{3}})+)?[{mark}][0-9]+"
+        rf"|[0-9]+[{mark}](?:[0-9]{{1,2}}|[0-9]{{4,}}|[0-9]+(?=[eE])))(?![0-9.,])"
+    )
+    for mark, other in (".,", ",.")
+}
+_SIMPLE = re.compile(r"([-+]?[0-9]{1,17}(?:\.[0-9]{1,30})?(?:[eE][-+]?[0-9]{1,2})?)\s*((?:[^\W\d]|[%°]|(?<=\s)1/).*)?")
+_WORDS = {".": "point", ",": "comma"}
+
+
+def _typed(cells: Sequence[str]) -> str:
+    return "\n".join([cell for cell in cells if type(cell) is str])
+
+
+def decimal_mark(columns: Mapping[Heading, Sequence[str]], numbers: Sequence[int], delimiter: str) -> str:
+    """The mark that the numbers show; none if they show both or neither. Refuses a number that stays in doubt."""
+    texts = [_typed(cells) for cells in columns.values()]
+    shown = {mark for mark in ".," if any(mark in text and _DECIMAL[mark].search(text) for text in texts)}
+    is_safe = {",": shown == {","}, ".": shown == {"."} or (not shown and delimiter != ";")}
+    for mark in (mark for mark in ".," if not is_safe[mark]):
+        for (heading, cells), text in zip(columns.items(), texts, strict=True):
+            if mark in text and _DOUBTFUL[mark].search(text):
+                row, found = next(_doubts(cells, numbers, mark))
+                other = "," if mark == "." else "."
+                raise DerivError(
+                    f"row {row}, {heading}: {found} is ambiguous, since the {_WORDS[mark]} may mark decimals or "
+                    f"thousands; give --decimal {_WORDS[mark]} to read {float(found.replace(',', '.')):g}, "
+                    f"or --decimal {_WORDS[other]} to read {found.replace(mark, '')}"
+                )
+    return shown.pop() if len(shown) == 1 else ""
+
+
+def _doubts(cells: Sequence[str], numbers: Sequence[int], mark: str) -> Iterator[tuple[int, str]]:
+    for row, cell in zip(numbers, cells, strict=True):
+        if type(cell) is str and (found := _DOUBTFUL[mark].search(cell)):
+            yield row, found.group()
+
+
+def pointed(text: str, mark: str) -> str:
+    """With decimal points, and nothing between the thousands."""
+    text = re.sub(r"(?<![0-9.,])[1-9][0-9]{0,2}(?:['’ ][0-9]{3})+(?![0-9/])", _joined, tidied(text))
+    if not mark:
+        return text
+    other = "," if mark == "." else "."
+    text = re.sub(rf"(?<![0-9.,])[1-9][0-9]{{0,2}}(?:[{other}][0-9]{{3}})+(?![0-9{other}])", _joined, text)
+    if re.search(rf"[0-9][{other}][0-9]", text):
+        raise DerivError(f"{text} has a {_WORDS[other]}, but the decimal mark is a {_WORDS[mark]}")
+    return re.sub(r",(?=[0-9])", ".", text) if mark == "," else text
+
+
+def _joined(found: re.Match[str]) -> str:
+    return re.sub(r"\D", "", found.group())
+
+
+@dataclass(frozen=True)
+class Column:
+    heading: Heading
+    slot: Slot
+    cells: Sequence[str]
+    mark: str
+
+    def exact(self, cell: str) -> object:
+        """As `evaluate` takes it. A unit in the cell counts before the header's."""
+        if isinstance(cell, Stored) and cell.fault:
+            raise DerivError(f"{cell} {cell.fault}")
+        text = tidied(cell).removeprefix("'")
+        if self.slot.is_text:
+            return text
+        if _DATE.match(text):
+            raise DerivError(f"{text} {DATE_FAULT}")
+        if not isinstance(cell, Stored):
+            text = pointed(text, self.mark)
+        if ";" in text or text.startswith("["):
+            has_unit = split_quantity(re.split(r"[;\[]|, ", text)[-1].replace("]", " "))[1] is not None
+            return text if has_unit or self.heading.unit is None else f"{text} {self.heading.unit}"
+        number, unit = split_quantity(text)
+        given = unit or self.heading.unit
+        return convert(number, given, self.slot.symbol.unit) if given else number
+
+    def floats(self) -> np.ndarray:
+        """In the symbol's unit; nan for a cell that is anything but a simple number and perhaps a unit."""
+        factor, shift = _scale(self.heading.unit, self.slot.symbol.unit)
+        text = "\n".join(self.cells)
+        if text.count("\n") == len(self.cells) - 1 and not re.search(rf"[^-+0-9eE\n{self.mark or '.'}]", text):
+            try:
+                numbers = np.array([float(cell or "nan") for cell in text.replace(",", ".").split("\n")])
+            except ValueError:
+                pass
+            else:
+                is_ordinary = (abs(numbers) < 1e100) & (not re.search(r"[eE]-[0-9]{3}", text))
+                return np.where(is_ordinary, numbers * factor + shift, np.nan)
+        scales = {None: (factor, shift)}
+        return np.array([self._float(cell, scales) for cell in self.cells])
+
+    def _float(self, cell: str, scales: dict) -> float:
+        if isinstance(cell, Stored):
+            found = None if cell.fault else _SIMPLE.fullmatch(cell)
+        elif self.mark == ",":
+            found = None if "." in cell else _SIMPLE.fullmatch(cell.replace(",", "."))
+        else:
+            found = _SIMPLE.fullmatch(cell)
+        try:
+            if not found and type(cell) is str and not _DATE.match(cell):
+                found = _SIMPLE.fullmatch(pointed(cell, self.mark).replace(",", ".").replace("−", "-"))
+            if not found:
+                return math.nan
+            if found[2] not in scales:
+                scales[found[2]] = (math.nan, 0.0)
+                if split_quantity(f"7 {found[2]}")[0] == 7:  # and not 7 pi
+                    scales[found[2]] = _scale(parse_unit(found[2]), self.slot.symbol.unit)
+        except DerivError:
+            return math.nan
+        factor, shift = scales[found[2]]
+        return float(found[1]) * factor + shift
+
+
+@cache
+def _scale(given: Unit | None, wanted: Unit) -> tuple[float, float]:
+    factor, shift = conversion(given, wanted) if given else (1, 0)
+    return float(factor), float(shift)
