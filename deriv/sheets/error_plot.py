@@ -101,8 +101,8 @@ def error_figure(
     if worst:
         place = [float(base[s]) for s in shown] + [error.at({})] * (len(shown) == 1)
         axes.plot(*place, "o", color="black", mfc="gold", clip_on=False, label=f"worst: {error.at({}):+.4g}")
-    for symbol, set_label in zip(shown, (axes.set_xlabel, axes.set_ylabel), strict=False):
-        set_label(", ".join(filter(None, [symbol.name, (units or {}).get(symbol.name)])))
+    for symbol, axis in zip(shown, (axes.xaxis, axes.yaxis), strict=False):
+        axis.set_label_text(", ".join(filter(None, [symbol.name, (units or {}).get(symbol.name)])))
     if held := [f"{s} = {float(base[s]):.5g}" for s in varying if s not in shown]:
         axes.set_title("at " + ", ".join(held), fontsize=10)
     if axes.get_legend_handles_labels()[0]:

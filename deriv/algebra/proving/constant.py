@@ -10,8 +10,8 @@ from deriv.algebra.sampling import samples, within
 from deriv.algebra.signs import is_defined, signs_of
 
 # Each is continuous wherever it is defined, and smooth away from the edges of its domain. acot and atan2 jump.
-_SMOOTH = (sp.Add, sp.Mul, sp.Pow, sp.exp, sp.log, sp.sin, sp.cos, sp.tan, sp.cot, sp.sec, sp.csc, sp.atan, sp.erf)
-_SMOOTH += (sp.sinh, sp.cosh, sp.tanh, sp.coth, sp.asinh, sp.atanh, sp.asin, sp.acos, sp.acosh)
+_SMOOTH: tuple[type, ...] = (sp.Add, sp.Mul, sp.Pow, sp.exp, sp.log, sp.sin, sp.cos, sp.tan, sp.cot, sp.sec, sp.csc)
+_SMOOTH += (sp.atan, sp.erf, sp.sinh, sp.cosh, sp.tanh, sp.coth, sp.asinh, sp.atanh, sp.asin, sp.acos, sp.acosh)
 _INVERSES = (sp.log, sp.atan, sp.asin, sp.acos, sp.asinh, sp.acosh, sp.atanh, sp.erf)
 
 

@@ -97,9 +97,9 @@ def _arguments(reader: "Reader", name: str, written: str) -> tuple[Node, ...]:
 
 
 def _continues(reader: "Reader", factors: list[Node], written: str) -> bool:
-    """sin 2α and sin ωt take both factors. The next function, a bracket, or a space after an angle ends the argument."""
+    """sin 2α and sin ωt take both factors. A function, a bracket, or a space after an angle ends the argument."""
     last = factors[-1]
-    if function_here(reader)[0] or last.op == "degrees":
+    if function_here(reader)[0] or last.op == "degrees" or reader.peek(-1) in ("|", "|)"):
         return False
     head = last.text.split("_")[0] if last.op in ("name", "constant") else ""
     is_gap, is_symbol = reader.token().gap, reader.starts_symbol()

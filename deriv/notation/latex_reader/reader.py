@@ -137,7 +137,9 @@ class Reader(Cursor):
         self.depth += 1
         if self.depth > MAX_DEPTH:
             self.fail(f"the expression is nested more than {MAX_DEPTH} deep")
-        node = self.atom()
+        is_fraction, node = self.peek() == r"\frac", self.atom()
+        if is_fraction and self.peek() == "^":
+            self.doubt("a power on a bare fraction", "a power of all of it", "write brackets", self.token())
         if self.take("°"):
             node = numbers.read_degrees(self, node)
         if self.take(r"\%"):

@@ -25,9 +25,7 @@ def joined(tokens: list[Token]) -> list[Token]:
         elif found[-1].text in _OPERATORS:
             # A sign may be repeated after the break; it counts once.
             found += row[1:] if row[0].text == found[-1].text else [row[0]._replace(gap=0), *row[1:]]
-        elif _is_open(found):
-            found += row
-        elif row[0].text in RELATIONS or (row[0].text in _OPERATORS and not (is_relation and has_relation)):
+        elif _is_open(found) or row[0].text in (RELATIONS if is_relation and has_relation else _OPERATORS):
             found += row
         else:
             found = [*(found[:-1] if found[-1].text in (",", ";") else found), mark, *row]

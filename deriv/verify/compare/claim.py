@@ -210,6 +210,9 @@ def _domain(
     unranged = [s for s, r in ranges.items() if r.low == -sp.oo and r.high > 0 and s.name not in typed]
     for s in unranged:
         ranges[s] = _overlap(ranges[s], common.symbols[s.name].stated_range() if s.name in declared else POSITIVE)
+    for s in sorted(_counts(sides, common) & ranges.keys(), key=str):
+        ranges[s] = replace(ranges[s], integer=True)
+        notes.append(f"{s} is a limit of a sum, and so a whole number.")
     for name in (name for name in typed if symbol(name) not in free):
         if hint := suggest(name, map(str, unranged)):
             raise DerivError(f"where {name}: neither side has this symbol.{hint}")
@@ -224,6 +227,11 @@ def _domain(
     ):
         raise DerivError("the ranges and conditions leave no point at which to compare")
     return domain
+
+
+def _counts(sides: list[Side], common: Scope) -> set[sp.Symbol]:
+    sums = (part for side in sides for part in side.node.walk() if part.op == "call" and part.text == "Sum")
+    return {symbol(common.spelling(name)) for part in sums for end in part.args[1].args[1:] for name in end.names()}
 
 
 def _only_these(name: sp.Symbol, values: list[sp.Expr]) -> list[sp.Rel]:
