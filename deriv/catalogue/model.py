@@ -23,8 +23,9 @@ from deriv.notation.symbolic import symbol, variable_of
 from deriv.notation.tree import Node
 
 ENERGIES = ("kinetic", "potential", "dissipation")
-_EQUATION_LISTS = ("equations", "variables", "relations", "initial")
-_KEYS = (*ENTRY_KEYS, *ENERGIES, *_EQUATION_LISTS, "coordinates", "velocities", "forces", "units", "where", "symbols")
+_EQUATION_LISTS = ("equations", "variables", "relations", "initial", "links")
+_NAME_LISTS = ("coordinates", "velocities", "friction")
+_KEYS = (*ENTRY_KEYS, *ENERGIES, *_EQUATION_LISTS, *_NAME_LISTS, "forces", "units", "where", "symbols")
 _ZERO = Node("number", text="0")
 
 
@@ -42,10 +43,12 @@ class Model(Formula):
     variables: tuple[Node, ...]  # name = expression: the unknowns of the printed equations, if not the coordinates
     relations: tuple[Node, ...]  # name = expression: algebraic laws that are taken as stated
     initial: tuple[Node, ...]
+    links: tuple[Node, ...]  # name = expression: the loads that a simulation reports
+    friction: tuple[str, ...]  # symbols in the forces that are dry friction, which can stick
 
     @cached_property
     def unit_fault(self) -> str:
-        equations = self.written + self.variables + self.relations + self.initial + self.where
+        equations = self.written + self.variables + self.relations + self.initial + self.links + self.where
         return energy_fault(self) or dimension_fault(self.scope, equations)
 
     @cached_property
@@ -56,9 +59,9 @@ class Model(Formula):
 
     @cached_property
     def definitions(self) -> dict[sp.Symbol, sp.Expr]:
-        """What each of `relations` and `variables` stands for, in plain symbols."""
+        """What each of `relations`, `variables` and `links` stands for, in plain symbols."""
         found: dict[sp.Symbol, sp.Expr] = {}
-        for node in self.relations + self.variables:
+        for node in self.relations + self.variables + self.links:
             found[symbol(node.args[0].text)] = self.plain(node.args[1], found)
         return found
 
@@ -119,6 +122,7 @@ def read(entry_id: str, raw: fields.Raw, document: Document) -> Model:
         coordinates=coordinates,
         velocities=velocities,
         forces=forces,
+        friction=_names(declared, raw, "friction"),
     )
     refuse_misuse(model, declared, nodes)
     if "units" not in raw:
@@ -169,7 +173,7 @@ def _equations(scope: Scope, raw: fields.Raw, key: str) -> tuple[Node, ...]:
     for node in nodes:
         if node.text != "=":
             raise DerivError(f"`{key}`: {node} is not an equation")
-        if key in ("variables", "relations") and node.args[0].op != "name":
+        if key in ("variables", "relations", "links") and node.args[0].op != "name":
             raise DerivError(f"`{key}`: {node} must have a symbol alone on its left")
     return nodes
 
@@ -177,7 +181,7 @@ def _equations(scope: Scope, raw: fields.Raw, key: str) -> tuple[Node, ...]:
 def _in_motion(scope: Scope, state: list[str], lists: Mapping[str, tuple[Node, ...]]) -> Scope:
     """The state and the variables change with time, and are any real number unless they have a range."""
     symbols = dict(scope.symbols)
-    for name in state + [scope.spelling(node.args[0].text) for node in lists["variables"]]:
+    for name in state + [scope.spelling(node.args[0].text) for node in lists["variables"] + lists["links"]]:
         symbols[name] = replace(symbols[name], depends=("t",), range=symbols[name].range or (-sp.oo, sp.oo))
     rates = (part for nodes in lists.values() for node in nodes for part in node.walk() if variable_of(part))
     moving = {"t"} | {part.args[0].bare().text for part in rates}

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from deriv.algebra.linear import linear_parts
 from deriv.catalogue.readings import (
     dimension_fault,
     dimension_gauge,
@@ -56,7 +57,7 @@ def require_quantities(model: "Model") -> None:
     works = [Node("product", (node, Node("name", text=name))) for node, name in pairs]
     energies = Node("sum", (model.kinetic, model.potential, *works))
     try:
-        require_one_reading(model.scope, (energies, *model.written, *model.variables, *model.relations))
+        require_one_reading(model.scope, (energies, *model.written, *model.variables, *model.relations, *model.links))
     except DerivError:
         scaled = [f"{name} in {item.unit}" for name, item in model.symbols.items() if item.unit.scale != 1]
         raise DerivError(
@@ -76,6 +77,7 @@ def refuse_misuse(model: "Model", declared: Scope, nodes: list[Node]) -> None:
     refuse_misread_angles(model.scope, nodes)
     _check_definitions(model)
     _check_orders(model)
+    _check_friction(model)
     for node in model.written + model.where:
         model.plain(node)  # refuses a division by zero now, not at first use
 
@@ -83,10 +85,12 @@ def refuse_misuse(model: "Model", declared: Scope, nodes: list[Node]) -> None:
 def _check_names(model: "Model", declared: Scope) -> None:
     if model.symbols["t"].unit.dimension != TIME.unit.dimension:
         raise DerivError('t is time in a model; give it symbols.t = { about = "time", unit = "s" }')
-    defined = [node.args[0].text for node in model.relations + model.variables]
+    defined = [node.args[0].text for node in model.relations + model.variables + model.links]
     for name, count in Counter(["t", *model.coordinates, *model.velocities, *defined]).items():
         if count > 1:
-            raise DerivError(f"{name} may be only one of time, a coordinate, a velocity, a variable or a relation")
+            raise DerivError(
+                f"{name} may be only one of time, a coordinate, a velocity, a variable, a relation or a link"
+            )
     for name in model.symbols:
         if others := [variable for variable in declared.symbols[name].depends if variable != "t"]:
             raise DerivError(f"{name} depends on {others[0]}; in a model, say how in `relations`")
@@ -102,13 +106,13 @@ def _check_rotation(model: "Model") -> None:
 
 
 def _check_definitions(model: "Model") -> None:
-    definitions = model.relations + model.variables
+    definitions = model.relations + model.variables + model.links
     pending = {node.args[0].text for node in definitions}
     for node in definitions:
         if early := [name for name in node.args[1].names() if name in pending]:
             raise DerivError(f"{node} uses {early[0]} before it is defined; `relations` are read first, in order")
         pending.remove(node.args[0].text)
-    state = {*model.coordinates, *model.velocities, *(node.args[0].text for node in model.variables)}
+    state = {*model.coordinates, *model.velocities, *(node.args[0].text for node in model.variables + model.links)}
     for node in model.initial:
         left = node.args[0].args[0] if variable_of(node.args[0]) else node.args[0]
         if left.op != "name" or left.text not in state:
@@ -119,8 +123,9 @@ def _check_orders(model: "Model") -> None:
     system = model.system
     state = {*system.coordinates, *system.velocities}
     higher = {*system.accelerations, *(system.clock.rate_of(item) for item in system.accelerations)}
+    links = [model.definitions[symbol(node.args[0].text)] for node in model.links]
     parts = {"kinetic": [system.kinetic], "potential": [system.potential], "dissipation": [system.dissipation]}
-    for key, exprs in (parts | {"forces": list(system.forces)}).items():
+    for key, exprs in (parts | {"forces": list(system.forces), "links": links}).items():
         if found := sorted(item.name for expr in exprs for item in expr.free_symbols & higher):
             raise DerivError(f"`{key}` holds {found[0]}; it may depend on coordinates, velocities and time only")
     if not system.kinetic.free_symbols & set(system.velocities):
@@ -132,3 +137,19 @@ def _check_orders(model: "Model") -> None:
     for name in (node.args[0].text for node in model.variables):
         if not model.definitions[symbol(name)].free_symbols & state:
             raise DerivError(f"the variable {name} holds no coordinate or velocity; put it in `relations`")
+
+
+def _check_friction(model: "Model") -> None:
+    """The factors of a friction torque in the forces give its slip speed, so they must be constant."""
+    system, torques = model.system, set(map(symbol, model.friction))
+    if len(torques) < len(model.friction):
+        raise DerivError("`friction` names a symbol twice")
+    loads = [model.definitions[symbol(node.args[0].text)] for node in model.links + model.variables]
+    for item in map(symbol, model.friction):
+        parts = [linear_parts(force, item) for force in system.forces if item in force.free_symbols]
+        if not parts or item in system.coordinates or item in system.velocities:
+            raise DerivError(f"`friction`: {item} must be a torque or a force that stands in `forces`")
+        if any(item in expr.free_symbols for expr in (system.kinetic, system.potential, system.dissipation, *loads)):
+            raise DerivError(f"`friction`: {item} may stand in `forces` only, and not in an energy or a link")
+        if any(not part or any(system.clock.varies(x) or x in torques for x in part[0].free_symbols) for part in parts):
+            raise DerivError(f"`friction`: in `forces`, {item} may be multiplied by constants only")

@@ -11,9 +11,10 @@ from deriv.catalogue.symbols import Symbol
 from deriv.catalogue.table import Table
 from deriv.sheets.design_text import step_words
 from deriv.sheets.equations import formula_latex
+from deriv.sheets.model_text import derived_json
 from deriv.verify.result import Result
 
-_MODEL_LISTS = ("coordinates", "velocities", "forces", "relations", "variables", "initial")
+_MODEL_LISTS = ("coordinates", "velocities", "forces", "relations", "variables", "initial", "links", "friction")
 
 
 def entry_json(catalogue: Catalogue, entry: Entry, result: Result) -> dict[str, Any]:
@@ -27,7 +28,7 @@ def entry_json(catalogue: Catalogue, entry: Entry, result: Result) -> dict[str, 
         }
     if isinstance(entry, Model):
         data |= {key: str(getattr(entry, key)) for key in ENERGIES}
-        data |= {key: [str(item) for item in getattr(entry, key)] for key in _MODEL_LISTS}
+        data |= {key: [str(item) for item in getattr(entry, key)] for key in _MODEL_LISTS} | derived_json(entry)
     if isinstance(entry, Table):
         headings, rows = entry.layout()
         data |= {"headings": [str(heading) for heading in headings], "rows": rows}

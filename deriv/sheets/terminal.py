@@ -16,6 +16,7 @@ from deriv.catalogue.symbols import Symbol
 from deriv.catalogue.table import Column, Table
 from deriv.notation.symbolic import to_text
 from deriv.sheets.errata_text import erratum_lines
+from deriv.sheets.model_text import derived_blocks
 from deriv.sheets.verdict_text import UNCONFIRMED, point
 from deriv.verify.result import Outcome, Result
 
@@ -72,6 +73,8 @@ def _model(model: Model) -> list[list[str]]:
         "relations": model.relations,
         "variables": model.variables,
         "equations": model.written,
+        "links": model.links,
+        "friction": [", ".join(model.friction)],
         "initial": model.initial,
         "where": model.where,
     }
@@ -79,7 +82,7 @@ def _model(model: Model) -> list[list[str]]:
     for label, items in parts.items():
         texts = [text for text in map(str, items) if text not in ("", "0")]
         lines += [f"  {'' if number else label:<18}{text}" for number, text in enumerate(texts)]
-    return [lines, symbol_lines(model.symbols.values())]
+    return [lines, symbol_lines(model.symbols.values()), *derived_blocks(model)]
 
 
 def _table(table: Table) -> list[list[str]]:

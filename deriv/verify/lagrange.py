@@ -14,12 +14,17 @@ from deriv.catalogue.model import Model
 from deriv.notation.symbolic import symbol, to_text
 from deriv.notation.tree import Node
 from deriv.notation.units import Unit
+from deriv.verify.energy import with_balance
 from deriv.verify.result import Outcome, Step
 
 _METHOD = "lagrange"
 
 
 def run(model: Model) -> Outcome:
+    return with_balance(model, _equations(model))
+
+
+def _equations(model: Model) -> Outcome:
     if any(side.has(sp.DiracDelta, sp.Derivative, sp.Subs) for side in model.system.left_sides):
         return Outcome(_METHOD, "undecided", "The energies have a jump, so Lagrange's equations do not exist there.")
     steps = tuple(_derivation(model))
