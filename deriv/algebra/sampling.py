@@ -125,7 +125,7 @@ def linear_edge(condition: sp.Basic, symbol: sp.Symbol) -> tuple[sp.Expr, int] |
 
 def _draw(limits: Range, rng: random.Random, edges: bool) -> sp.Rational:
     first, last = span(limits)
-    if first >= last:
+    if first >= last or limits.low == limits.high:  # the ends of 1/10 differ in binary
         return inner_ends(limits)[0]
     if edges and rng.random() < 0.3 and inner_ends(limits):
         return rng.choice(inner_ends(limits))
