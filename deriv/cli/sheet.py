@@ -5,33 +5,51 @@ import typer
 
 from deriv.cli.options import Selection, With
 from deriv.cli.output import progress_line
-from deriv.errors import DerivError
 from deriv.verify.result import FAILING, tally
 
-Output = Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="The sheet to write: FILE.tex.")]
+Output = Annotated[
+    Path, typer.Option("--output", "-o", metavar="FILE", help="The sheet to write: .html, .pdf, .tex or .md.")
+]
+Brief = Annotated[bool, typer.Option("--brief", help="Only the equations and their symbols, in two columns.")]
+Fragment = Annotated[bool, typer.Option("--fragment", help="A .tex file for your own document to \\input.")]
+Template = Annotated[Path | None, typer.Option("--template", metavar="FILE", help="A Jinja template of your own.")]
+Check = Annotated[bool, typer.Option("--check", help="Write nothing, and exit 1 if the file on disk is stale.")]
 
 
-def command(output: Output, selection: Selection = None, files: With = None) -> None:
+def command(
+    output: Output,
+    selection: Selection = None,
+    brief: Brief = False,
+    fragment: Fragment = False,
+    template: Template = None,
+    check: Check = False,
+    files: With = None,
+) -> None:
     """Write a formula sheet, with the verdict on each entry.
 
     Exits 1 if any is refuted or undecided; the sheet is still written, and marks them.
     """
     from deriv.catalogue.catalogue import open_selection
     from deriv.files import write_atomically
-    from deriv.sheets.compose import compose
-    from deriv.sheets.formats import renderer
+    from deriv.sheets.compose import compose, shown_ids
+    from deriv.sheets.formats import Options, is_current, renderer
     from deriv.verify.runner import verify
 
-    render = renderer(output)
+    render = renderer(output, Options(fragment, template))
     catalogue, ids = open_selection(selection or (), files or ())
-    if not ids:
-        raise DerivError("the selection has no entries to put on a sheet")
     with progress_line() as progress:
-        results = verify(catalogue, ids, progress=progress)
-    write_atomically(output, render(compose(catalogue, results)))
-    print(f"{output}: {', '.join(f'{count} {verdict}' for verdict, count in tally(results).items() if count)}")
+        results = verify(catalogue, shown_ids(catalogue, ids, brief), progress=progress)
+    content = render(compose(catalogue, results, brief))
+    is_stale = check and not is_current(output, content)
+    if is_stale:
+        print(f"{output} is {'stale' if output.exists() else 'missing'}; run this again without --check to write it")
+    elif check:
+        print(f"{output} is up to date")
+    else:
+        write_atomically(output, content)
+        print(f"{output}: {', '.join(f'{count} {verdict}' for verdict, count in tally(results).items() if count)}")
     failures = [result for result in results if result.verdict in FAILING]
     for result in failures:
         print(f"{result.verdict:<11}{result.id}: {result.message}")
-    if failures:
+    if failures or is_stale:
         raise typer.Exit(1)

@@ -19,8 +19,14 @@ def symbol_names(symbols: Iterable[Symbol]) -> dict[str, str]:
     return {item.name: symbol_latex(item.name, item.latex, item.differential) for item in symbols}
 
 
+def partial_names(formula: Formula) -> list[str]:
+    """The symbols that change with several variables."""
+    return [name for name, item in formula.symbols.items() if len(item.depends) > 1]
+
+
 def formula_latex(formula: Formula, room: float = inf) -> str:
     """Without $ signs; a system is an `aligned` block. Lines longer than `room` ems are broken."""
     # Only a model can be without equations; its kinetic energy then stands for it.
     nodes = formula.written or (cast("Model", formula).kinetic,)
-    return display_latex(Printer.of(nodes, symbol_names(formula.symbols.values())), nodes, room)
+    printer = Printer.of(nodes, symbol_names(formula.symbols.values()), partial_names(formula))
+    return display_latex(printer, nodes, room)

@@ -1,63 +1,70 @@
 """What each check found, as a sheet tells it."""
 
-from dataclasses import replace
+import re
+from collections.abc import Iterator, Mapping
+from typing import Any
 
+from deriv.catalogue.formula import Formula
 from deriv.notation.latex_symbols import symbol_latex, unit_latex, with_unit
 from deriv.sheets.phrases import Quoter, joined, read, rounded, sentence
-from deriv.sheets.view import Evidence, Line, Math, Passage
-from deriv.verify.result import FAILING, Outcome, Step
+from deriv.sheets.plots import error_plot
+from deriv.sheets.proofs import told
+from deriv.sheets.view import Block, Contrast, Line, Math, Panel, Passage, Steps
+from deriv.verify.result import FAILING, Outcome
 
 _HEADINGS = {
     "derive": "Derivation",
     "ode": "Differential equation",
     "bound": "Error bound",
     "example": "Worked example",
+    "design": "Worked example",
     "lagrange": "Lagrange's equations",
     "fit": "Fit to the table",
 }
 
 
-def evidence(outcome: Outcome, quoter: Quoter, stated_units: bool) -> Evidence:
-    declared = {name: symbol_latex(name, latex) for name, latex in outcome.details.get("latex", {}).items()}
+def evidence(outcome: Outcome, verdict: str, formula: Formula | None, quoter: Quoter) -> Panel:
+    """`verdict` is the one on the entry."""
+    lets = (name for step in outcome.steps if step.ref for name in re.findall(r"(\w+) = ", step.text))
     used = (name for step in outcome.steps if (node := read(step.math)) for name in node.names())
-    quoter = replace(quoter, names={**{name: symbol_latex(name) for name in used}, **declared, **quoter.names})
+    declared = {name: symbol_latex(name, latex) for name, latex in outcome.details.get("latex", {}).items()}
+    quoter = quoter.knowing({name: symbol_latex(name) for name in (*used, *lets) if name.isidentifier()} | declared)
+    if outcome.method == "erratum" and outcome.details.get("errata"):
+        return erratum(outcome.details["errata"][0], quoter)
     heading = _HEADINGS.get(outcome.method, outcome.method.capitalize())
-    if outcome.method == "example" and "steps" not in outcome.details and outcome.verdict == "tested":
-        # Its steps are two short sentences, and its message repeats the second.
+    if formula and formula.units == "stated" and outcome.method in ("derive", "ode", "bound"):
+        heading += ", worked in coherent SI units"
+    if outcome.method in ("example", "design") and outcome.verdict == "tested":
+        # Its steps are short sentences, and its message repeats the last.
         story = joined((quoter.words(sentence(step.text)) for step in outcome.steps), " ")
-        return Evidence(heading, outcome.verdict, (), (Passage(story),))
-    if outcome.method == "erratum" and outcome.verdict not in FAILING:
-        steps = tuple(_step(step, quoter) for step in outcome.steps)
-        return Evidence(heading, "demonstrated", steps, (Passage(("Effect: ", *quoter.words(f"{outcome.message}."))),))
-    converts = stated_units and outcome.method in ("derive", "ode", "bound")
-    return Evidence(
-        heading=f"{heading}, worked in coherent SI units" if converts else heading,
-        verdict=outcome.verdict,
-        steps=tuple(_step(step, quoter) for step in outcome.steps),
-        findings=tuple(_findings(outcome, quoter)),
-    )
+        return Panel(heading, (Passage(story),), folded=True)
+    heading += f" ({outcome.verdict})" * (outcome.verdict != verdict)
+    steps = told(outcome.steps, formula, quoter)
+    listed = (Steps(steps),) if len(steps) > 1 else steps
+    is_folded = outcome.verdict not in (*FAILING, "bounded")
+    return Panel(heading, (*listed, *_findings(outcome, quoter)), is_folded)
 
 
-def _step(step: Step, quoter: Quoter) -> Passage:
-    text = sentence(step.text)
-    line = quoter.words(text.removesuffix(".") if step.math or step.ref else text)
-    if step.ref and step.ref not in step.text:
-        line = (*line, ", ", quoter.ref(step.ref))
-    return quoter.passage((*line, ":") if step.math and line and not text.endswith(":") else line, step.math)
-
-
-def _findings(outcome: Outcome, quoter: Quoter) -> list[Passage]:
-    found = []
-    quoted = [step.math for step in outcome.steps]
-    for curve in outcome.details.get("curves", ()):
-        if not any(maths.endswith(curve["exact"]) for maths in quoted):
-            found.append(quoter.passage(("The exact value:",), curve["exact"]))
+def _findings(outcome: Outcome, quoter: Quoter) -> Iterator[Block]:
     is_certified = outcome.verdict == "bounded" and outcome.details.get("error_high") is not None
     line = _certified_error(outcome) if is_certified else quoter.words(sentence(outcome.message))
-    if outcome.witness:
+    if is_certified and (outcome.details.get("plot") or {}).get("constant"):
+        line = (*line, " It is the same at every point sampled, so there is no curve to plot.")
+    elif outcome.witness:
         lead = " Counterexample: " if outcome.verdict in FAILING else " The worst point found: "
-        line = (*line, lead, *quoter.point(outcome.witness), ".")
-    return [*found, Passage(line)] if line else found
+        line = (*line, lead, *quoter.point(outcome.witness if outcome.verdict in FAILING else _short(outcome)), ".")
+    if line:
+        yield Passage(line)
+    if outcome.verdict != "undecided" and (plot := error_plot(outcome.details, quoter)):
+        yield plot
+
+
+def _short(outcome: Outcome) -> dict[str, str]:
+    """Four figures place a worst point. A counterexample keeps all its digits, since it must really fail."""
+    number = re.compile(r"^-?\d+\.\d{4,}(e[-+]?\d+)?")
+    return {
+        name: number.sub(lambda x: f"{float(f'{float(x[0]):.4g}'):g}", text) for name, text in outcome.witness.items()
+    }
 
 
 def _certified_error(outcome: Outcome) -> Line:
@@ -72,3 +79,20 @@ def _certified_error(outcome: Outcome) -> Line:
     kind = "absolute" if details.get("absolute") else "relative"
     tolerance = Math(with_unit(rounded(float(f"{details['tolerance']:.10g}"), True, scale, figures=10), unit))
     return f"Certified: the worst {kind} error ", *size, "; the tolerance is ", tolerance, "."
+
+
+def erratum(item: Mapping[str, Any], quoter: Quoter) -> Panel:
+    sentences = [item["why"], f"Effect: {item['effect']}" if item["effect"] else ""]
+    # A comparison's check only repeats its effect, with the whole calculation behind it.
+    sentences += [f"Check: {item['check']}"] * ("printed_equations" in item or not item["demonstrated"])
+    sentences += ["A misprint cannot be told from damage to the scan"] * (item["blame"] == "unknown")
+    story = joined((quoter.words(sentence(text)) for text in sentences if text), " ")
+    heading = "Erratum" + (f" in {item['source'].rstrip('.')}" if item["source"] else "")
+    contrast = Contrast(*(_side(item, key, quoter.narrowed(0.52)) for key in ("printed", "correct")))
+    return Panel(heading + " (not demonstrated)" * (not item["demonstrated"]), (contrast, Passage(story)))
+
+
+def _side(item: Mapping[str, Any], key: str, quoter: Quoter) -> tuple[Passage, ...]:
+    equations = item.get(f"{key}_equations", [])
+    words = [Passage(quoter.words(item[key]))] if item[key] != "; ".join(equations) else []
+    return (*(quoter.passage((), maths) for maths in equations), *words)

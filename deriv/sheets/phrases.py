@@ -1,7 +1,7 @@
 """Numbers, ranges, cited entries and quoted maths as pieces of a line."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
@@ -17,12 +17,10 @@ from deriv.notation.names import FUNCTION_ALIASES, FUNCTIONS
 from deriv.notation.parser import parse
 from deriv.notation.symbolic import to_text
 from deriv.notation.tree import Node
+from deriv.sheets.prose import prose
 from deriv.sheets.view import Line, Math, Passage, Ref
 
 _QUANTITY = re.compile(r"(-?)(\d+\.?\d*(?:[eE][-+]?\d+)?)(?: +([^-+*/ ].*))?")
-_WORD = re.compile(r"((?<![\w*/^'])[A-Za-z]\w*(?:\.[A-Za-z]\w*)?(?![\w*/^]))")
-# One whole item of a list such as "with r = d1/2, nu = 0.3".
-_ASSIGNMENT = re.compile(r"(?:(?<=with )|(?<=, )|(?<=takes )|(?<=at ))(\w+ = (?:[^,;:()]|\([^()]*\))+?)(?=[,;:]|\.?$)")
 
 
 def read(maths: str) -> Node | None:
@@ -67,6 +65,21 @@ def rounded(value: float, up: bool, scale: int = 1, figures: int = 3) -> str:
     return number_latex(f"{decimal:f}" if -5 < decimal.adjusted() < 6 else f"{decimal:e}")
 
 
+def unit_of(item: Symbol) -> Line:
+    unit = unit_latex(item.unit.text)
+    # A degree sign with no number is too small to see.
+    return ("deg",) if unit == unit_latex("deg") else (Math(unit),) if unit else ()
+
+
+def signs_last(node: Node) -> Node:
+    """SymPy writes -a + b where a person writes b - a."""
+    args = tuple(map(signs_last, node.args))
+    if node.op == "sum" and args[0].op == "neg":
+        first = next((at for at, term in enumerate(args) if term.op != "neg"), 0)
+        args = (args[first], *args[:first], *args[first + 1 :])
+    return replace(node, args=args)
+
+
 def range_of(item: Symbol) -> tuple[Line, str]:
     """The values that a symbol takes, and who says so."""
     whole = ("whole, ",) if item.integer else ()
@@ -90,33 +103,29 @@ class Quoter:
     names: Mapping[str, str]  # the LaTeX of its symbols
     refs: Mapping[str, Ref]  # the entries on the sheet
     room: float
+    partial: Collection[str] = ()  # its symbols that change with several variables
 
     def ref(self, entry_id: str) -> Ref:
         return self.refs.get(entry_id) or Ref(entry_id)
 
     def words(self, text: str) -> Line:
-        """Text, with ids on the sheet as references, and symbols and their values as maths where that is certain."""
-        line: list[str | Math | Ref] = []
-        for at, part in enumerate(_ASSIGNMENT.split(text)):
-            if at % 2 and (node := read(part)) and all(name in self.names for name in node.names()):
-                line.append(Math(replace(Printer.of([node], self.names), small=True).write(node)))
-            else:
-                pieces = _WORD.split(part)
-                line += map(self._word, pieces, [*pieces[1:], ""])
-        return tuple(span for span in line if span)
+        """Text, with ids on the sheet as references, and symbols, quantities and formulas as maths where certain."""
+        return prose(text, self.names, self.refs)
 
-    def _word(self, word: str, after: str) -> str | Math | Ref:
-        if word not in self.names:
-            return self.refs.get(word, word)
-        latex = self.names[word]
-        is_no_word = not word.isalpha() or word in GREEK_COMMANDS or latex.startswith(r"\mathrm{d}")
-        return Math(latex) if is_no_word or after.startswith(" = ") or (len(word) == 1 and not after) else word
+    def knowing(self, names: Mapping[str, str]) -> "Quoter":
+        """With further symbols. Its own keep their LaTeX."""
+        return replace(self, names={**names, **self.names})
 
-    def inline(self, node: Node) -> Math:
-        return Math(display_latex(Printer.of([node], self.names), [node], self.room * 0.8))
+    def narrowed(self, share: float) -> "Quoter":
+        return replace(self, room=self.room * share)
+
+    def inline(self, *nodes: Node) -> Math:
+        """For running text: fractions take a slash."""
+        printer = replace(Printer.of(nodes, self.names, self.partial), small=True)
+        return Math(display_latex(printer, nodes, self.room * 0.8))
 
     def display(self, *nodes: Node) -> Math:
-        return Math(display_latex(Printer.of(nodes, self.names), nodes, self.room))
+        return Math(display_latex(Printer.of(nodes, self.names, self.partial), nodes, self.room))
 
     def passage(self, line: Line, maths: str) -> Passage:
         """Maths that does not parse is shown as it came."""
@@ -126,9 +135,9 @@ class Quoter:
         return Passage(line, self.display(node)) if node else Passage((*line, " ", maths))
 
     def point(self, witness: Mapping[str, str]) -> Line:
-        return joined(self._value(name, value) for name, value in witness.items())
+        return joined(self.value(name, value) for name, value in witness.items())
 
-    def _value(self, name: str, value: str) -> Line:
+    def value(self, name: str, value: str) -> Line:
         if not re.fullmatch(r"[^\W\d_]\w*", name):
             return (f"{name} = {value}",)
         symbol = self.names.get(name) or symbol_latex(name)
@@ -137,4 +146,4 @@ class Quoter:
                 return (Math(f"{symbol} = {with_unit(found[1] + number_latex(found[2]), unit_latex(found[3] or ''))}"),)
         except DerivError:
             pass
-        return Math(f"{symbol} ="), f" {value}"
+        return Math(f"{symbol} ="), " ", *self.words(value)

@@ -5,11 +5,14 @@ from dataclasses import dataclass
 
 from deriv.notation.latex_lines import width
 from deriv.notation.latex_text import CYRILLIC, escape, escape_letters
-from deriv.sheets.view import Grid, Line, Math, Ref, Sheet
+from deriv.sheets.formats import PLAIN, Options
+from deriv.sheets.templating import environment, fill
+from deriv.sheets.view import Grid, Line, Mark, Math, Ref, Sheet
 
 _PAGE = 50.5  # ems across the page, in a table's type
 _GUTTER = 1.4
 _WIDEST_COLUMN = 18.0
+_LONG = 16  # ems of maths in a line of text, beyond which it may not fit a narrow column
 
 
 class Tex(str):
@@ -17,44 +20,60 @@ class Tex(str):
 
 
 @dataclass(frozen=True)
-class Block:
+class Part:
     """As many columns of a table as fit across the page."""
 
     columns: Tex
+    centred: list[bool]
     headings: list[list[Line]]  # line by line
     rows: list[list[Line]]
 
 
-def render(sheet: Sheet) -> str:
-    from jinja2 import Environment, PackageLoader, StrictUndefined
-
-    environment = Environment(
-        loader=PackageLoader("deriv.sheets"),
+def render(sheet: Sheet, options: Options = PLAIN) -> str:
+    jinja = environment(
         variable_start_string="<<",
         variable_end_string=">>",
         block_start_string="<%",
         block_end_string="%>",
         comment_start_string="<#",
         comment_end_string="#>",
-        trim_blocks=True,
-        lstrip_blocks=True,
-        keep_trailing_newline=True,
-        undefined=StrictUndefined,
         finalize=to_tex,
     )
-    environment.filters |= {"label": _label, "display": _display, "blocks": _blocks}
-    body = environment.get_template("body.tex.j2").render(sheet=sheet)
-    # Cyrillic fonts are a package of their own, so only a sheet that needs them asks for them.
-    body, cyrillic = CYRILLIC.subn(r"\\DerivCyrillic{\g<0>}", body)
-    return environment.get_template("sheet.tex.j2").render(sheet=sheet, body=Tex(body), cyrillic=cyrillic)
+    jinja.filters |= {"label": _label, "display": _display, "parts": _parts, "ready": Tex}
+
+    def filled(name: str, **values: object) -> Tex:
+        return _with_fonts(jinja.get_template(name).render(sheet=sheet, **values))
+
+    body, title = filled("body.tex.j2"), _with_fonts(escape(sheet.title))
+    cyrillic = bool(CYRILLIC.search(body + title))
+    equations = filled("equations.tex.j2") if options.fragment or options.template else Tex()
+    macros = filled("macros.tex.j2", cyrillic=cyrillic)
+    preamble = filled("preamble.tex.j2", cyrillic=cyrillic)
+    if options.fragment:
+        return jinja.get_template("fragment.tex.j2").render(
+            body=body, packages=preamble, macros=Tex(macros + equations)
+        )
+    if options.template:
+        jinja.finalize = lambda value: value if isinstance(value, Tex) else _with_fonts(to_tex(value))
+    values = {"sheet": sheet, "entries": sheet.entries, "title": title, "body": body}
+    return fill(jinja, "sheet.tex.j2", options.template, preamble=Tex(preamble + macros + equations), **values)
+
+
+def _with_fonts(latex: str) -> Tex:
+    """Cyrillic fonts are a package of their own, so only a sheet that needs them asks for them."""
+    return Tex(CYRILLIC.sub(r"\\DerivCyrillic{\g<0>}", latex))
 
 
 def to_tex(value: object) -> str:
     match value:
         case Tex():
             return value
+        case Math(latex) if len(latex) > _LONG and width(latex) > _LONG:
+            return rf"\DerivFit{{\linewidth-1em}}{{${escape_letters(latex)}$}}"
         case Math(latex):
             return f"${escape_letters(latex)}$"
+        case Mark(text, verdict):
+            return rf"\DerivMark{{{verdict}}}{{{escape(text)}}}"
         case Ref(number=""):
             return rf"\DerivId{{{escape(value.id)}}}"
         case Ref(is_table=True):
@@ -63,6 +82,8 @@ def to_tex(value: object) -> str:
             return rf"\eqref{{{_label(value.id)}}}"
         case tuple():
             return "".join(map(to_tex, value))
+        case float():
+            return f"{value:.3f}".rstrip("0").rstrip(".")
     return escape(str(value))
 
 
@@ -83,11 +104,7 @@ def _text_width(text: str) -> float:
     return sum(0.32 if letter in " .,:il" else 0.54 if re.match("[0-9a-ln-vx-z]", letter) else 0.85 for letter in text)
 
 
-def _cell(text: str, numeric: bool) -> Line:
-    return ("–" if text == "-" else re.sub(r"(?<!\w)-(?=\d)", "−", text) if numeric else text,)
-
-
-def _blocks(grid: Grid) -> list[Block]:
+def _parts(grid: Grid) -> list[Part]:
     """A table that is too wide is set in parts, each with the columns that name the row."""
     widths = []
     for at, heading in enumerate(grid.headings):
@@ -104,14 +121,14 @@ def _blocks(grid: Grid) -> list[Block]:
         if span([*parts[-1], at]) > _PAGE and parts[-1] != repeated:
             parts.append(list(repeated))
         parts[-1].append(at)
-    return [_block(grid, part, [widths[at] * min(1, _PAGE / span(part)) for at in part]) for part in parts]
+    return [_part(grid, part, [widths[at] * min(1, _PAGE / span(part)) for at in part]) for part in parts]
 
 
-def _block(grid: Grid, columns: list[int], widths: list[float]) -> Block:
-    kinds = ("C" if grid.numeric[at] and len(grid.headings) > 1 else "L" for at in columns)
+def _part(grid: Grid, columns: list[int], widths: list[float]) -> Part:
     depth = max(len(grid.headings[at]) for at in columns)
-    return Block(
-        columns=Tex("".join(f"{kind}{{{size:.1f}em}}" for kind, size in zip(kinds, widths, strict=True))),
+    return Part(
+        columns=Tex("".join(f"p{{{size:.1f}em}}" for size in widths)),
+        centred=[grid.numeric[at] and len(grid.headings) > 1 for at in columns],
         headings=[[(*grid.headings[at], *[()] * depth)[line] for at in columns] for line in range(depth)],
-        rows=[[_cell(row[at], grid.numeric[at]) for at in columns] for row in grid.rows],
+        rows=[[(row[at],) for at in columns] for row in grid.rows],
     )

@@ -1,9 +1,13 @@
-"""What a sheet says, in no particular format. A template for each format sets it.
+"""What a sheet says, in no particular format. Each format sets every kind of block.
 
-A `str` is plain text, which the template must escape. Maths is LaTeX, which every format can carry or convert.
+A `str` is plain text, which the format must escape. Maths is LaTeX, which every format can carry or convert.
 """
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from deriv.catalogue.formula import Formula
 
 
 @dataclass(frozen=True)
@@ -13,30 +17,29 @@ class Math:
 
 @dataclass(frozen=True)
 class Ref:
-    """Another entry. `number` is empty when it is not on this sheet."""
+    """Another entry. Only equations and tables that are on this sheet have a `number`."""
 
     id: str
     title: str = ""
     number: str = ""
     is_table: bool = False
+    is_here: bool = False
 
-
-Line = tuple[str | Math | Ref, ...]
-
-
-@dataclass(frozen=True)
-class Remark:
-    label: str
-    line: Line
+    @property
+    def label(self) -> str:
+        return self.id if not self.number else f"Table {self.number}" if self.is_table else f"({self.number})"
 
 
 @dataclass(frozen=True)
-class SymbolRow:
-    symbol: Math
-    about: str
-    unit: Line
-    range: Line
-    range_from: str  # source, estimate, or assumed for a symbol that is taken as positive
+class Mark:
+    """A few words in the colour of a verdict."""
+
+    text: str
+    verdict: str
+
+
+Span = str | Math | Ref | Mark
+Line = tuple[Span, ...]
 
 
 @dataclass(frozen=True)
@@ -48,18 +51,60 @@ class Passage:
 
 
 @dataclass(frozen=True)
-class Evidence:
-    """What one check found, and how."""
+class Equation:
+    """The one that carries its entry's number."""
 
-    heading: str
+    maths: Math
+
+
+@dataclass(frozen=True)
+class Remark:
+    label: str
+    line: Line
+
+
+@dataclass(frozen=True)
+class Banner:
+    """A warning that nobody can miss."""
+
     verdict: str
-    steps: tuple[Passage, ...]
-    findings: tuple[Passage, ...]
+    headline: str
+    line: Line
+
+
+@dataclass(frozen=True)
+class SymbolRow:
+    symbol: Math
+    about: str
+    unit: Line
+    range: Line = ()
+    range_from: str = ""  # source, estimate, or assumed for a symbol that is taken as positive
+
+
+@dataclass(frozen=True)
+class Symbols:
+    rows: tuple[SymbolRow, ...]
+
+
+@dataclass(frozen=True)
+class Steps:
+    """A numbered list."""
+
+    items: tuple[Passage, ...]
+
+
+@dataclass(frozen=True)
+class Listing:
+    """A table of prose. `shares` are the columns' parts of the page's width, and add up to 1."""
+
+    headings: tuple[str, ...]
+    shares: tuple[float, ...]
+    rows: tuple[tuple[Line, ...], ...]
 
 
 @dataclass(frozen=True)
 class Grid:
-    """A table's cells. The first `keys` columns name the row."""
+    """A table of data. The first `keys` columns name the row."""
 
     headings: tuple[tuple[Line, ...], ...]  # each column's heading, line by line
     rows: tuple[tuple[str, ...], ...]
@@ -68,31 +113,87 @@ class Grid:
 
 
 @dataclass(frozen=True)
+class Contrast:
+    """What a source prints, beside what is correct."""
+
+    printed: tuple[Passage, ...]
+    correct: tuple[Passage, ...]
+
+
+Place = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Plot:
+    """An error curve. Places run from 0 to 1 along each axis."""
+
+    x_label: Line
+    y_label: Line
+    x_ticks: tuple[tuple[float, Math], ...]
+    y_ticks: tuple[tuple[float, Math], ...]
+    curves: tuple[tuple[Place, ...], ...]  # a curve of one place is a dot
+    limits: tuple[float, ...]  # the heights of the tolerance
+    worst: Place
+    samples: tuple[tuple[Math, Math], ...]  # a few of its points, for a format that cannot draw
+    caption: Line
+
+    @property
+    def legend(self) -> str:
+        return "The large dot is the worst point" + (", and the dashes mark the tolerance." if self.limits else ".")
+
+
+@dataclass(frozen=True)
+class Panel:
+    """What one check found, and how. On a screen, one that is `folded` starts closed."""
+
+    heading: str
+    blocks: tuple["Block", ...]
+    folded: bool = False
+
+
+Block = Passage | Equation | Remark | Banner | Symbols | Steps | Listing | Grid | Contrast | Plot | Panel
+
+
+@dataclass(frozen=True)
 class EntryView:
     id: str
-    number: str
     title: str
-    kind: str
-    verdict: str
-    warning: Line  # why it must not be relied on; empty unless it is refuted or undecided
-    lead: tuple[Passage, ...]  # what comes before the equation, such as a model's energies
-    equation: Math | None
-    grid: Grid | None
-    symbols: tuple[SymbolRow, ...]
-    remarks: tuple[Remark, ...]
-    evidence: tuple[Evidence, ...]
+    blocks: tuple[Block, ...]
+    number: str = ""  # of its Equation or Grid, counted apart within the section, as in 2.5
+    kind: str = ""
+    verdict: str = ""
+    rests_on: tuple[Ref, ...] = ()
+    used_by: tuple[Ref, ...] = ()
+    formula: "Formula | None" = None  # for a calculator
+
+    @property
+    def equation(self) -> Math | None:
+        return next((block.maths for block in self.blocks if isinstance(block, Equation)), None)
+
+    @property
+    def is_table(self) -> bool:
+        return any(isinstance(block, Grid) for block in self.blocks)
 
 
 @dataclass(frozen=True)
 class Section:
     topic: str
     title: str
-    entries: tuple[EntryView, ...]
+    entries: tuple[EntryView, ...] = ()
+    blocks: tuple[Block, ...] = ()  # before the entries
 
 
 @dataclass(frozen=True)
 class Sheet:
     title: str
     sections: tuple[Section, ...]
-    verdicts: tuple[tuple[str, int, str], ...]  # each verdict that occurs, how often, and what it means
-    refuted: tuple[Ref, ...]
+    blocks: tuple[Block, ...] = ()  # under the title
+    brief: bool = False
+
+    @property
+    def entries(self) -> list[EntryView]:
+        return [entry for section in self.sections for entry in section.entries]
+
+    @property
+    def has_contents(self) -> bool:
+        return len(self.sections) > 3 and not self.brief and bool(self.entries)

@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 from deriv.verify.facts import Facts, Findings
 from deriv.verify.result import FAILING, Outcome, Result
 
+UNRANGED = "Taken as positive, for want of a range"
+UNIT_BOUND = "Its constants carry units, so it holds only in the stated ones"
 _EVIDENCE = ("proved", "bounded", "tested")  # strongest first
 _CERTAIN = ("proved", "bounded")
 _INEXACT = ("approximation", "empirical")
@@ -114,9 +116,9 @@ def _notes(facts: Facts, verdict: str, deciding: list[Outcome], inexact: tuple[s
         what = "which is" if len(inexact) == 1 else "which are"
         notes.append(f"It is only as good as {', '.join(inexact)}, {what} approximate or empirical.")
     if facts.unranged:
-        notes.append(f"Taken as positive, for want of a range: {', '.join(facts.unranged)}.")
+        notes.append(f"{UNRANGED}: {', '.join(facts.unranged)}.")
     if facts.unit_fault and verdict != "refuted":
-        notes.append(f"Its constants carry units, so it holds only in the stated ones: {facts.unit_fault}.")
+        notes.append(f"{UNIT_BOUND}: {facts.unit_fault}.")
     return _unique([*notes, *(assumption for outcome in deciding for assumption in outcome.assumptions)])
 
 

@@ -1,0 +1,48 @@
+"""A sheet as one HTML file that needs nothing else."""
+
+from importlib.resources import files
+
+from markupsafe import Markup, escape
+
+from deriv.notation.latex_lines import width
+from deriv.sheets.calculators import calculators
+from deriv.sheets.formats import PLAIN, Options
+from deriv.sheets.mathml import mathml
+from deriv.sheets.templating import environment, fill
+from deriv.sheets.view import Mark, Math, Ref, Sheet
+
+_LONG = 12  # ems of maths in a line of text, beyond which a phone may have to scroll it
+
+
+def render(sheet: Sheet, options: Options = PLAIN) -> str:
+    jinja = environment(autoescape=True, finalize=to_html)
+    jinja.filters["display"] = lambda maths: Markup(mathml(maths.latex, display=True))
+    functions, forms = calculators(() if sheet.brief else sheet.entries)
+    parts = {"sheet": sheet, "forms": forms, "functions": Markup(functions)}
+    body = jinja.get_template("body.html.j2").render(parts, script=_asset("sheet.js"))
+    preamble = Markup("<style>\n{}</style>").format(_asset("sheet.css"))
+    values = {"sheet": sheet, "entries": sheet.entries, "title": sheet.title, "preamble": preamble}
+    return fill(jinja, "sheet.html.j2", options.template, body=Markup(body), **values)
+
+
+def _asset(name: str) -> Markup:
+    return Markup(files("deriv.sheets").joinpath("templates", name).read_text(encoding="utf-8"))
+
+
+def to_html(value: object) -> Markup:
+    match value:
+        case Math(latex) if len(latex) > _LONG and width(latex) > _LONG:
+            return Markup(f'<span class="wide">{mathml(latex)}</span>')
+        case Math(latex):
+            return Markup(mathml(latex))
+        case Mark(text, verdict):
+            return Markup('<b class="mark {}">{}</b>').format(verdict, text)
+        case Ref(is_here=False):
+            return Markup("<code>{}</code>").format(value.id)
+        case Ref():
+            return Markup('<a href="#{}" title="{}">{}</a>').format(value.id, value.title, value.label)
+        case tuple():
+            return Markup("").join(map(to_html, value))
+        case float():
+            return Markup(f"{value:.2f}".rstrip("0").rstrip("."))
+    return escape(value)
