@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 import sympy as sp
+from mpmath.libmp import to_rational
 
 from deriv.algebra.reals import Real, Undefined, mp, real, real_or_none
 from deriv.catalogue.formula import Formula
@@ -76,10 +77,19 @@ def exact_results(problem: Problem, point: Point) -> tuple[Real, ...] | None:
     try:
         if implicit := problem.implicit:
             point = {**point, implicit.unknown: _refined(implicit.gap, implicit.unknown, point)}
-        results = tuple(mp.mpf(real(result, point)) for result in problem.results)
+        results = tuple(_value(result, point) for result in problem.results)
     except Undefined:
         return None
     return results if all(not y or 1e-250 < abs(y) < 1e250 for y in results) else None
+
+
+def _value(result: sp.Basic, point: Point) -> Real:
+    value = mp.mpf(real(result, point))
+    if not (result.has(sp.erf) and isinstance(result, sp.Expr)):
+        return value
+    # In its tails erf is 1 to more than 50 digits, so SymPy raises the precision until 50 are left.
+    exact = {x: sp.Rational(*to_rational(point[x]._mpf_)) for x in result.free_symbols}
+    return real(result.xreplace(exact).evalf(50, maxn=1000, chop=False))
 
 
 def _refined(gap: sp.Expr, x: sp.Symbol, point: Point) -> Real:

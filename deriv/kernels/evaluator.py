@@ -129,6 +129,6 @@ def _blocks(arrays: list[np.ndarray], outputs: list[np.ndarray]) -> Iterator[tup
     step = max(first.shape[axis] * _BLOCK // first.size, 1)
     back = first.ndim - axis
     for start in range(0, first.shape[axis], step):
-        piece = (..., slice(start, start + step), *[slice(None)] * (back - 1))
+        piece: Any = (..., slice(start, start + step), *[slice(None)] * (back - 1))
         inputs = [array[piece] if array.ndim >= back and array.shape[-back] > 1 else array for array in arrays]
         yield from _blocks(inputs, [output[piece] for output in outputs])

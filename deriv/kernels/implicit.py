@@ -30,12 +30,15 @@ def bracketed(formula: Formula, gap: sp.Expr, x: sp.Symbol) -> Implicit:
     if len(rows):
         wanted, *columns = rows.T
         found = _roots(implicit, others, columns)
+        if np.isnan(found).any() and (fraction := sp.together(gap).as_numer_denom())[1].has(x):
+            implicit = replace(implicit, gap=fraction[0])  # a pole beside a root undoes its change of sign
+            found = _roots(implicit, others, columns)
         if np.isnan(found).any():
             raise DerivError(f"a pole or a second root can hide {x} from the search; narrow the range of {x}")
         if not _same(found, wanted):
             raise DerivError(f"more than one {x} in its range can satisfy it; narrow the range of {x}")
         return implicit
-    columns = np.array([[float(point[y]) for y in others] for point in islice(draws(formula), _TRIES)]).T
+    columns = list(np.array([[float(point[y]) for y in others] for point in islice(draws(formula), _TRIES)]).T)
     first, last = (_roots(replace(implicit, nodes=implicit.nodes[::way]), others, columns) for way in (1, -1))
     if np.isnan(first).all():
         raise DerivError(f"no {x} in its range was found to satisfy it")
@@ -69,7 +72,7 @@ def _solutions(formula: Formula, gap: sp.Expr, x: sp.Symbol, others: tuple[sp.Sy
     return np.array([row for row in rows if np.isfinite(row).all()])
 
 
-def _roots(implicit: Implicit, others: tuple[sp.Symbol, ...], columns: list[np.ndarray] | np.ndarray) -> np.ndarray:
+def _roots(implicit: Implicit, others: tuple[sp.Symbol, ...], columns: list[np.ndarray]) -> np.ndarray:
     plan = make_plan(Problem(others, (implicit.unknown,), implicit=implicit), inline=HELPERS)
     with np.errstate(all="ignore"):
         return np.atleast_1d(function(plan, arrays=True, single=True)(*columns))

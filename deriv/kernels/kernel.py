@@ -50,7 +50,7 @@ def kernel(args: Any, expr: Any, modules: Any = None, *, cse: Any = True, dummif
         raise DerivError("the arguments must be in order: give a list, not a set")
     if isinstance(args, str):
         args = args.replace(",", " ").split()
-    args = list(args) if hasattr(args, "__iter__") else [args]
+    args = list(args) if containers.nests(args) or hasattr(args, "__iter__") else [args]
     leaves = list(containers.leaves(args))
     if len(set(leaves)) < len(leaves):
         raise DerivError("an argument is named twice")
@@ -121,7 +121,7 @@ class Caller:
         if len(set(spelt)) == len(spelt):
             last = "out" + "_" * (max(map(len, spelt)) if "out" in spelt and "out_" in spelt else "out" in spelt)
             others = [f".{k}" for k in range(function.__code__.co_nlocals - len(spelt) - 3)]
-            function.__code__ = function.__code__.replace(co_varnames=(".self", *spelt, last, ".named", *others))
+            function.__code__ = function.__code__.replace(co_varnames=("_self", *spelt, last, "_named", *others))
         function.__doc__ = Kernel.__doc__
         return function
 

@@ -18,9 +18,9 @@ Point = dict[sp.Symbol, Real]
 def draws(formula: Formula) -> Iterator[Point]:
     """A float for every symbol, without end and without regard to the equations."""
     chance = random.Random(0)
-    spans = [(symbol(name), item, *map(float, ends_of(item.stated_range()))) for name, item in formula.symbols.items()]
+    spans = [(symbol(name), item, ends_of(item.stated_range())) for name, item in formula.symbols.items()]
     while True:
-        yield {x: mp.mpf(_draw(item, low, high, chance)) for x, item, low, high in spans}
+        yield {x: mp.mpf(_draw(item, float(low), float(high), chance)) for x, item, (low, high) in spans}
 
 
 def _draw(item: Symbol, low: float, high: float, chance: random.Random) -> float:

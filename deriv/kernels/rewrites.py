@@ -16,6 +16,7 @@ def _operation(name: str) -> sp.FunctionClass:
 
 expm1, log1p, erfc, inv = map(_operation, ("expm1", "log1p", "erfc", "inv"))
 if_positive = _operation("if_positive")  # of a value, the result if it is positive, and the result otherwise
+as_written = _operation("as_written")  # hides its argument from the rule that has just been applied to it
 _TAILS = {f: _operation(f"{f.__name__}_tail") for f in (sp.sin, sp.sinh, sp.atan, sp.asin, sp.tanh, expm1, log1p)}
 _TAILS[sp.tan] = inv
 _LONGEST = 40  # terms in a sum, or operations in a form that is expanded
@@ -27,7 +28,7 @@ def steadier(expr: sp.Basic, positive: Set[sp.Symbol]) -> sp.Basic:
     """One rewrite at the top of `expr`, or `expr` itself. `positive` holds symbols that are never negative."""
     if isinstance(expr, sp.log) and (rest := _beyond_one(expr.args[0])) is not None:
         return log1p(rest)
-    if isinstance(expr, sp.acos) and (rest := _beyond_one(expr.args[0])) is not None:
+    if isinstance(expr, sp.acos) and (rest := _beyond_one(expr.args[0]) or _cosines_less_one(expr.args[0])):
         return 2 * sp.asin(sp.sqrt(-rest / 2))
     if not expr.is_Add or len(expr.args) > _LONGEST:
         return expr
@@ -46,14 +47,31 @@ def _beyond_one(expr: sp.Expr) -> sp.Expr | None:
     return expr - 1 if expr.is_Add and sp.S.One in expr.args and not expr.is_number else None
 
 
+def _cosines_less_one(expr: sp.Expr) -> sp.Expr | None:
+    """For a product or quotient of cosines: a*b - 1 = (a - 1)*b + (b - 1)."""
+    total = sp.S.Zero
+    for factor in sp.Mul.make_args(expr):
+        base, exponent = factor.as_base_exp()
+        if base.func != sp.cos or exponent not in (1, -1):
+            return None
+        drop = 2 * sp.sin(base.args[0] / 2) ** 2
+        total = total * factor + (-drop if exponent == 1 else drop / base)
+    return total
+
+
 def _rules(factor: sp.Expr) -> Iterator[Rule]:
     one = sp.S.One
     if factor.is_Pow:
         yield from _power_rules(*factor.args)
         return
+    if factor.is_Add and (inner := factor + 1).func == sp.exp:
+        factor = expm1(inner.args[0])
     if len(factor.args) != 1:
         return
     u = factor.args[0]
+    if factor.func == expm1:
+        as_it_is = as_written(factor) - u * sp.exp(u)
+        yield -u * sp.exp(u), if_positive(1 - abs(u), -sp.exp(u) * _TAILS[expm1](-u), as_it_is)
     if factor.func in _TAILS:
         yield -u, _TAILS[factor.func](u)
     match factor.func:
@@ -99,9 +117,6 @@ def _power_rules(base: sp.Expr, exponent: sp.Expr) -> Iterator[Rule]:
 
 def _power_less_one(base: sp.Expr, exponent: sp.Expr, logarithm: sp.Expr) -> sp.Expr:
     return if_positive(base, expm1(exponent * logarithm), as_written(base**exponent) - 1)
-
-
-as_written = _operation("as_written")  # hides its argument from the rule that has just been applied to it
 
 
 def _differences(expr: sp.Add) -> Iterator[sp.Expr]:

@@ -26,7 +26,8 @@ def test_layouts_and_types(backend):
         (FLAT[:3, None], FLAT[None, :9001]), (np.broadcast_to(2.0, 50), FLAT[:50]), ([1, 2], (3, 4.5)),
         (np.full(9, 10**10), np.arange(9)),
     ]  # fmt: skip
-    pairs += [(GRID.astype(code), GRID[0].astype(code)) for code in "f4 i1 i2 i4 i8 u1 u2 u4 u8 ?".split()]
+    codes = ["f4", "i1", "i2", "i4", "i8", "u1", "u2", "u4", "u8", "?"]
+    pairs += [(GRID.astype(code), GRID[0].astype(code)) for code in codes]
     for a, b in pairs:
         assert_array_equal(k(a, b), np.asarray(a, float) ** 2 - np.asarray(b, float), strict=True)
         assert k.backend == backend

@@ -117,7 +117,11 @@ def test_dask_arrays_on_a_local_cluster():
 
     k = deriv.kernel([x, y], (sp.exp(x) * y, x > y))
     column, row = da.from_array(LARGE[:, None], chunks=(60_000, 1)), np.array([1.0, 1.5])
-    settings = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
+    settings = {
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+        "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
+    }
     with LocalCluster(n_workers=2, threads_per_worker=1, **settings) as cluster, Client(cluster):
         product, above = k(column, row)
         assert isinstance(product, da.Array) and above.dtype == bool

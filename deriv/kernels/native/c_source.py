@@ -33,7 +33,7 @@ def driver(vector: bool) -> str:
 def unit(plans: Sequence[Plan], fixed: Set[int], vector: bool) -> str:
     """A file with a function `kernel<k>` for each plan. The arguments in `fixed` are single numbers."""
     involute = _Statements({Term("arg", value=0): "x"})
-    body = " ".join(involute.of([definition("inv")], fast=False))
+    body = " ".join(involute.of([definition("inv")]))
     parts = [_SIZES, _file("maths.h"), f"INLINE double real_inv(double x) {{ {body} return {involute.last}; }}"]
     libm = "\n".join(f"#define fast_{op} {_RENAMED.get(op, op)}\n#define hard_{op}(...) 0" for op in _OWN)
     if vector:
@@ -81,7 +81,7 @@ void {name}{_SIGNATURE} {{
 
 
 def _loop(name: str, count: int, fixed: Set[int], results: list[Term]) -> str:
-    """What needs no array is done before the loop. Points that the fast functions cannot take are done again after it."""
+    """What needs no array is done before the loop. Points too hard for the fast functions are redone after it."""
     arrays = [k for k in range(count) if k not in fixed]
     names = {Term("arg", value=k): f"a{place}[i]" for place, k in enumerate(arrays)}
     moving = set(names)
@@ -92,22 +92,24 @@ def _loop(name: str, count: int, fixed: Set[int], results: list[Term]) -> str:
     lines = [f"const double s{place} = fixed[{place}];" for place in range(len(fixed))]
     lines += [f"const double *a{place} = in[{place}];" for place in range(len(arrays))]
     lines += [f"double *r{k} = out[{k}];" for k in range(len(results))]
-    lines += before.of([part for part in walk(*results) if part not in moving], fast=False)
+    lines += before.of([part for part in walk(*results) if part not in moving])
 
-    def body(fast: bool) -> list[str]:
+    own = {part.op for part in moving}.intersection(_OWN)
+
+    def body(fast: Set[str]) -> list[str]:
         inside = _Statements(dict(before.names))
         found = inside.of(results, fast) + [f"r{k}[i] = {inside.names[result]};" for k, result in enumerate(results)]
-        if fast and inside.hard:
+        if inside.hard:
             found += [
                 f"uint64_t hard = bits_of({' | '.join(inside.hard)} ? 1.0 : 0.0);",
                 "again[i] = hard, any |= hard;",
             ]
         return found
 
-    lines += ["uint64_t again[BLOCK], any = 0;", "#pragma omp simd reduction(|:any) simdlen(8)"]
-    lines += ["for (int64_t i = 0; i < (n & -WIDTH); i++) {", *body(fast=True), "}"]
-    if any(part.op in _OWN for part in moving):
-        lines += ["for (int64_t i = 0; any && i < n; i++) if (again[i]) {", *body(fast=False), "}"]
+    lines += ["uint64_t again[BLOCK], any = 0;", "#pragma omp simd reduction(|:any)"]
+    lines += ["for (int64_t i = 0; i < (n & -WIDTH); i++) {", *body(fast=own), "}"]
+    if own:
+        lines += ["for (int64_t i = 0; any && i < n; i++) if (again[i]) {", *body(fast=set()), "}"]
     return "\n    ".join([f"void {name}{_SIGNATURE} {{", *lines]) + "\n}"
 
 
@@ -118,7 +120,7 @@ class _Statements:
         self.names, self.last = names, ""
         self.hard: list[str] = []
 
-    def of(self, terms: list[Term], fast: bool) -> list[str]:
+    def of(self, terms: list[Term], fast: Set[str] = frozenset()) -> list[str]:
         lines = []
         for part in walk(*terms):
             if part not in self.names:
@@ -127,7 +129,7 @@ class _Statements:
                 self.names[part] = self.last
         return lines
 
-    def _text(self, term: Term, fast: bool) -> str:
+    def _text(self, term: Term, fast: Set[str]) -> str:
         args = [self.names[arg] for arg in term.args]
         match term.op:
             case "num" | "truth":
@@ -140,7 +142,7 @@ class _Statements:
                 return "{} ? {} : {}".format(*args)
             case op if op in _INFIX:
                 return f"{args[0]} {_INFIX[op]} {args[1]}"
-            case op if fast and op in _OWN:
+            case op if op in fast:
                 self.hard.append(f"hard_{op}({', '.join(args)})")
                 return f"fast_{op}({', '.join(args)})"
         return f"{_RENAMED.get(term.op, term.op)}({', '.join(args)})"

@@ -83,10 +83,13 @@ static void block(const job *j, const double *fixed, int64_t start, int64_t n, d
 
 /* Shares shrink towards the end: long runs suit the memory, and short ones let the threads finish together. */
 static int64_t take(progress *p, int64_t *end) {
-    int64_t start = p->next;
+    const job *j = p->job;
+    /* The first share ends where the output meets a cache line; large arrays all lie alike, so the inputs do too. */
+    int64_t start = p->next, lead = j->size > BLOCK ? (-j->layout[j->axes + j->inputs * (2 + j->axes)] & 63) / 8 : 0;
     do {
-        int64_t left = p->job->size - start, share = left / (3 * p->job->threads) & -BLOCK;
-        *end = start + least(left, share < 2 * BLOCK ? 2 * BLOCK : least(share, 512 * BLOCK));
+        int64_t left = j->size - start, share = left / (3 * j->threads) & -BLOCK;
+        share = share < 2 * BLOCK ? 2 * BLOCK : least(share, 512 * BLOCK);
+        *end = start + least(left, start || !lead ? share : lead);
     } while (!atomic_compare_exchange_weak(&p->next, &start, *end));
     return start;
 }

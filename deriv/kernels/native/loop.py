@@ -69,8 +69,6 @@ def _packer(code: str, count: int) -> Callable[..., bytes]:
     return struct.Struct(f"{count}{code}").pack
 
 
-
-
 def _merged_axes(views: list[np.ndarray]) -> tuple[list[int], list[list[int]]]:
     """The fewest axes that describe them all, in the order of the last one's memory; and each one's strides."""
     last = views[-1]

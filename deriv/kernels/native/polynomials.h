@@ -1,7 +1,7 @@
 /* The common functions without branches or tables, so that the compiler can vectorise them and share their parts:
  * a sine and a cosine of one angle cost little more than one. They need fused multiply-add.
  *
- * fast_f(x) is within 4 units in the last place unless hard_f(x); those points are done again with libm.
+ * fast_f(x) is within 4 units in the last place (pow and inv: 16) unless hard_f(x); libm redoes those points.
  * The coefficients are Chebyshev fits (mpmath.chebyfit), lowest power first, of what each function's comment names. */
 
 static const double EXP[] = {0.5, 0.1666666666666667, 0.04166666666666667, 0.008333333333326136, 0.001388888888888375,
