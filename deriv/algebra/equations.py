@@ -6,7 +6,7 @@ import sympy as sp
 
 from deriv.algebra.domain import Domain, Point
 from deriv.algebra.identity import Proof, is_zero, prove
-from deriv.algebra.intervals import sign_at, value_at
+from deriv.algebra.intervals import sign_at, undefined_at, value_at
 from deriv.algebra.isolate import solve_for
 from deriv.algebra.sampling import contains, samples
 from deriv.algebra.signs import is_empty, signs_of
@@ -85,6 +85,18 @@ def _holds_at(
             return "refuted", point
     # A candidate that never satisfies its own equation is no root.
     return "outside" if 0 not in signs_of(given.xreplace({symbol: root}), rest) else "undecided", None
+
+
+def lone_solution(given: sp.Expr, own: sp.Expr, other: sp.Expr, domain: Domain) -> Point | None:
+    """An ordinary point at which `given` is zero and `own` has a value, but `other` has none."""
+    for symbol in sorted(given.free_symbols, key=lambda s: (given.count(s), str(s))):
+        solution = solve_for(given, symbol, domain)
+        for root in solution.roots if solution else ():
+            for point in _completed(list(samples(domain, 24)), symbol, root):
+                is_lone = contains(domain, point) and undefined_at(other, point) and value_at(own, point) is not None
+                if is_lone and is_zero(given.xreplace(point), Domain()):
+                    return point
+    return None
 
 
 def _completed(points: list[Point], symbol: sp.Symbol, root: sp.Expr) -> Iterator[Point]:

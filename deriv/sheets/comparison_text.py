@@ -47,7 +47,9 @@ def _span(finding: Finding, name: str, limits: Range) -> str:
 
 def _error(finding: Finding, size: float, rounding: str | None = None) -> str:
     """Ends are rounded outwards, so that what is printed is still an enclosure."""
-    number = Context(prec=4, rounding=rounding).plus(Decimal(repr(min(size, 1e300) if rounding == ROUND_FLOOR else size)).scaleb(0 if finding.absolute else 2))
+    number = Context(prec=4, rounding=rounding).plus(
+        Decimal(repr(min(size, 1e300) if rounding == ROUND_FLOOR else size)).scaleb(0 if finding.absolute else 2)
+    )
     return f"{float(number):.4g} {unit_text(finding, finding.claim.output) if finding.absolute else '%'}".strip()
 
 

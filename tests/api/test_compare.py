@@ -57,6 +57,8 @@ def test_latex_equals_its_reading_and_nothing_else(case):
         ("y = x", "(y - x)*(y - 2) = 0", None, "refuted"),
         ("x*y = x", "y = 1", "x=0..1", "refuted"),
         ("v = pi*d*n/60000", "n = 6000*v/(pi*d)", None, "refuted"),
+        ("y = sqrt(x)**2", "y + 1 = x + 1", ["x=-1..1", "y=-1..1"], "refuted"),
+        (r"\sum_{i=1}^{n} i", "n*(n + 1)/2", None, "proved"),
         ("y = 2*x", "x + x", None, "proved"),
         (r"m\ddot x + k x = 0", "diff(x, t, 2) = -k*x/m", ["x=-1..1", "x_ddot=-inf..inf"], "proved"),
         (r"\dot x", "0", None, "refuted"),
@@ -96,6 +98,12 @@ def test_the_sign_and_the_range_that_keeps_the_tolerance():
     edge = sp.nsolve(read("sin(x)/x - 0.99"), 0.2)
     assert (result.side, low, bool(result)) == ("below", 0, False)
     assert edge * 0.9999 < high <= edge
+
+
+def test_a_fixed_angle_is_put_in():
+    result = compare("x*sin(a)", "x*a", ["x=1..2", "a=10deg"], "1%")
+    assert result.verdict == "bounded"
+    assert result.error_high == pytest.approx(1 - 0.17364818 / 0.17453293, rel=0.01)
 
 
 def test_an_absolute_error_and_an_enclosure_without_a_tolerance():

@@ -30,7 +30,7 @@ def test_what_is_ambiguous_or_broken_is_refused_at_its_place(latex):
 
 
 @pytest.mark.parametrize(
-    "latex", [r"\log x", "9{,}550 P", r"\ln(x)^2", "{a+b}c", r"\sin kx", r"\frac{a}{b}^2", r"tg\alpha"]
+    "latex", [r"\log x", "9{,}550 P", r"\ln(x)^2", "{a+b}c", r"\sin kx", r"\ln D/d", r"\frac{a}{b}^2", r"tg\alpha"]
 )
 def test_a_usual_reading_is_taken_only_if_the_user_is_told(latex):
     notes = []

@@ -47,7 +47,7 @@ def _plain_values(symbol: sp.Symbol, box: Domain) -> list[sp.Expr]:
 def _is_smooth(expr: sp.Expr, inside: Domain) -> bool:
     if expr.is_Atom:
         return True
-    if not isinstance(expr, _SMOOTH) or not all(_is_smooth(arg, inside) for arg in expr.args):
+    if expr.func not in _SMOOTH or not all(_is_smooth(arg, inside) for arg in expr.args):
         return False
     first, margins = expr.args[0], []
     if expr.is_Pow and not expr.exp.is_Integer:

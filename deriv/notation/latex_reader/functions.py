@@ -20,7 +20,7 @@ _NAMES |= {f"{ar}{name}": f"a{name}" for ar in ("ar", "arc") for name in ("sinh"
 _INVERTIBLE = ("sin", "cos", "tan", "cot", "sinh", "cosh", "tanh")
 _BARE = re.compile(r"(?:arc)?(?:sin|cos|tan|cot|c?tg)h?|ln|lg|log|exp|inv|max|min|abs")
 _HIDDEN = re.compile(rf"sin|cos|tan|sqrt|frac|^pi$|^.?.?tg$|{'|'.join(sorted(n for n in GREEK_NAMES if len(n) > 2))}")
-_RATES = ("omega", "Omega", "pi", "lambda", "nu")  # these lead an argument, as in sin ωt, and do not end it
+_RATES = ("omega", "Omega", "pi")  # these lead an argument, as in sin ωt, and do not end it
 BRACKETS = {"(": ")", "[": "]", r"\{": r"\}"}
 
 
@@ -92,6 +92,11 @@ def _arguments(reader: "Reader", name: str, written: str) -> tuple[Node, ...]:
         factors.append(reader.factor())
     if reader.peek() == "/" and (is_digit(reader.peek(1)) or str(factors[-1]) == "pi"):
         reader.fail(f"this is ambiguous: the division may be inside {written} or outside it; add brackets")
+    if reader.peek() == "/":
+        reader.index += 1
+        if not function_here(reader)[0]:
+            reader.doubt(f"the slash after {written}", "dividing its value", "add brackets", reader.token(-1))
+        reader.index -= 1
     argument = factors[0] if len(factors) == 1 else Node("product", tuple(factors))
     return (Node("neg", (argument,)) if negative else argument,)
 
@@ -103,7 +108,9 @@ def _continues(reader: "Reader", factors: list[Node], written: str) -> bool:
         return False
     head = last.text.split("_")[0] if last.op in ("name", "constant") else ""
     is_gap, is_symbol = reader.token().gap, reader.starts_symbol()
-    if head in _RATES or (last.op == "number" and not (is_gap and written in ("ln", "lg", "log"))):
+    if (head in _RATES and (not is_gap or head == "pi" or reader.peek() == "t")) or (
+        last.op == "number" and not (is_gap and written in ("ln", "lg", "log"))
+    ):
         return True
     if not is_symbol or (is_gap and (head in GREEK_NAMES or not head)):
         return False

@@ -2,11 +2,11 @@
 
 import re
 
-from deriv.notation.latex_reader.tokens import WIDE, Cursor
+from deriv.notation.latex_reader.tokens import WIDE, WORD, Cursor
 from deriv.notation.parser import MAX_DIGITS
 from deriv.notation.tree import Node
 
-_UNITS = "mm cm km kg kN Pa kPa MPa GPa kW rpm rad deg Nm мм см кг кН Па МПа кВт"
+_UNITS = "m s N W м с Н mm cm km kg kN Pa kPa MPa GPa kW rpm rad deg Nm мм см кг кН Па МПа кВт"
 
 
 def is_digit(text: str) -> bool:
@@ -44,8 +44,9 @@ def read_number(cursor: Cursor, in_list: bool) -> Node:
 
 
 def refuse_unit(cursor: Cursor, known: set[str]) -> None:
-    word = cursor.peek()[1:]
-    if word in _UNITS.split() and word not in known and cursor.peek(1) != "_":
+    word = cursor.peek().removeprefix(WORD)
+    is_upright = cursor.text.startswith((r"\text", r"\mathrm", r"{\rm"), cursor.token().at)
+    if is_upright and word in _UNITS.split() and word not in known and cursor.peek(1) != "_":
         cursor.fail(f"{word} looks like a unit; leave units out of a formula")
 
 

@@ -104,10 +104,10 @@ class Reader(Cursor):
             self.fail(r"this is ambiguous: it may stand above or below the slash; add brackets, or use \frac")
         if self.token().gap == WIDE:
             self.fail(r"this is ambiguous: a wide space may end the formula; write \cdot for a product")
-        if numbers.starts_number(self) and self.peek(-1) not in (*BRACKETS.values(), "}") and not self.token().gap:
+        numbers.refuse_unit(self, self.spellings.known)
+        if numbers.starts_number(self) and self.text[self.token().at - 1].isalnum():
             self.fail(r"a number here is ambiguous; write \cdot before a factor, or _ before a subscript")
         if isinstance(left, Node) and left.op == "number":
-            numbers.refuse_unit(self, self.spellings.known)
             rest = "".join(self.peek(n) for n in range(12))
             if numbers.starts_number(self):
                 self.fail(r"two numbers side by side are ambiguous; write \cdot between factors")
@@ -250,6 +250,10 @@ class Reader(Cursor):
         name = read_symbol(self, self.spellings)
         if not name:
             self.unexpected("a symbol")
+        is_word = start.text.startswith(WORD) and len(start.text) > 2 and not self.spellings.has(name)
+        is_called = self.peek() == "(" and self.touches() and name.islower()
+        if is_word and (is_called or self.text.startswith(r"\operatorname", start.at)):
+            self.fail(rf"{name} is not a known function; for a product, write \mathrm{{{name}}} \cdot", start)
         if start.text == WORD + "d" and name == "d" and letter(self.peek()) and not self.spellings.has("d"):
             self.fail("a differential is read only in a derivative or an integral", start)
         for mark, order in DOTS.items():

@@ -6,7 +6,7 @@ import sympy as sp
 
 from deriv.algebra.bounds import BUDGET, ErrorBound, worst_error
 from deriv.algebra.domain import Domain, Point, Range
-from deriv.algebra.equations import equivalent, without
+from deriv.algebra.equations import equivalent, lone_solution, without
 from deriv.algebra.gaps import find_gap
 from deriv.algebra.identity import is_zero, prove, undefined_points
 from deriv.algebra.intervals import undefined_at, value_at
@@ -19,7 +19,7 @@ from deriv.notation.symbolic import symbol
 from deriv.notation.units import Unit, conversion
 from deriv.verify.compare.claim import PLACES, Claim
 
-_SIDE_BUDGET = 1200  # boxes, for an enclosure that only stands beside a verdict
+_SIDE_BUDGET = 600  # boxes, for an enclosure that only stands beside a verdict
 _NUDGE = sp.Rational(1, 10**40)
 
 
@@ -52,6 +52,11 @@ def decide(claim: Claim, tolerance: object = None, absolute: bool = False) -> Fi
     if finding.verdict != "refuted" and undefined and not claim.are_equations and (lone := _lone_value(claim)):
         step = f"At the witness and near it, {lone[1]} has no real value, though the other has one."
         return replace(finding, verdict="refuted", witness=lone[0], steps=(step,))
+    if finding.verdict != "refuted" and undefined and claim.are_equations:
+        for n in (0, 1):
+            if point := lone_solution(claim.values[n], claim.written[n], claim.written[1 - n], domain):
+                step = f"At the witness {PLACES[n]} holds, but the other has no real value."
+                return replace(finding, verdict="refuted", witness=point, steps=(step,))
     if finding.verdict == "proved" and not claim.are_equations:
         return replace(finding, bound=ErrorBound(0.0, 0.0, None))
     return finding
@@ -59,24 +64,33 @@ def decide(claim: Claim, tolerance: object = None, absolute: bool = False) -> Fi
 
 def _with_error(finding: Finding) -> Finding:
     claim, limit, absolute = finding.claim, finding.tolerance, finding.absolute
-    (a, b), domain = claim.values, claim.domain
-    if (a - b).has(sp.Integral, sp.Sum, sp.Limit):
+    # A fixed value such as 10° has no rational point to search from, so it is put in.
+    fixed = {s: r.low for s, r in claim.domain.ranges.items() if r.low == r.high and not r.low.is_Rational}
+    a, b = (side.xreplace(fixed) for side in claim.values)
+    conditions = (c.func(*(side.xreplace(fixed) for side in c.args), evaluate=False) for c in claim.domain.conditions)
+    domain = Domain({s: r for s, r in claim.domain.ranges.items() if s not in fixed}, tuple(conditions))
+
+    def worst(budget: int) -> ErrorBound:
+        found = worst_error(a, b, domain, absolute=absolute, tolerance=limit, budget=budget)
+        return found if found.point is None else replace(found, point=found.point | fixed)
+
+    if (a - b).has(sp.zoo, sp.nan, sp.I, sp.Integral, sp.Sum, sp.Limit):
         if limit is None:
             return finding
-        return replace(finding, verdict="undecided", witness=None, steps=("No closed form was found to bound.",))
+        return replace(finding, verdict="undecided", witness=None, steps=("No real closed form was found to bound.",))
     if limit is None:
         if finding.verdict != "refuted" or not claim.has_ranges:
             return finding
-        return replace(finding, bound=worst_error(a, b, domain, absolute=absolute, budget=_SIDE_BUDGET))
-    bound = worst_error(a, b, domain, absolute=absolute, tolerance=limit, budget=BUDGET)
+        return replace(finding, bound=worst(_SIDE_BUDGET))
+    bound = worst(BUDGET)
     verdict = {True: "bounded", False: "refuted", None: "undecided"}[bound.within]
     witness = bound.point if verdict == "refuted" else None
     finding = replace(finding, verdict=verdict, steps=(), witness=witness, bound=bound)
     variables = variables_of(claim)
     if verdict == "refuted" and len(variables) == 1:
-        fixed = {s: r.low for s, r in domain.ranges.items() if r.low == r.high}
+        held = {s: r.low for s, r in domain.ranges.items() if r.low == r.high}
         try:
-            valid = valid_ranges(a.xreplace(fixed), b.xreplace(fixed), variables[0], domain, limit, absolute)
+            valid = valid_ranges(a.xreplace(held), b.xreplace(held), variables[0], domain, limit, absolute)
         except DerivError:
             return finding
         return replace(finding, valid=valid)

@@ -14,7 +14,7 @@ from deriv.catalogue.scope import Scope
 from deriv.errors import DerivError
 from deriv.notation.latex_reader import is_latex, read_latex
 from deriv.notation.parser import is_condition, parse
-from deriv.notation.symbolic import to_text, variable_of
+from deriv.notation.symbolic import exact, to_text, variable_of
 from deriv.notation.tree import Node
 
 MAX_LENGTH = 5000
@@ -71,11 +71,11 @@ def _as_text(given: object) -> str:
     symbols = given.free_symbols
     if len({s.name for s in symbols}) < len(symbols) or any(not _is_name(s.name) for s in symbols):
         raise DerivError("each symbol needs a name of its own, of letters, digits and _, and not pi")
-    text = to_text(given)
-    # SymPy prints 15 digits of a float, where its shortest form may have 17.
-    digits = {str(f).rstrip("0").lstrip("-"): repr(abs(float(f))) for f in given.atoms(sp.Float) if f._prec <= 53}
-    text = re.sub(r"(?<![\w.])\d+\.\d*(?![\de])", lambda found: digits.get(found[0].rstrip("0"), found[0]), text)
-    return text
+    # A float means its shortest decimal; SymPy would print only 15 of its digits.
+    decimals = {
+        f: exact(repr(float(f)) if f._prec <= 53 and 1e-300 < abs(f) < 1e300 else str(f)) for f in given.atoms(sp.Float)
+    }
+    return to_text(given.xreplace(decimals))
 
 
 def _is_name(name: str) -> bool:
