@@ -172,7 +172,7 @@ def _lines(printer: Printer, node: Node, room: float) -> list[str]:
     return [text] if width(text) <= room else _fill(_Breaker(printer, room - _INDENT).pieces(node, text, 0), room)
 
 
-def _chains(nodes: Sequence[Node]) -> list[Node]:
+def chains(nodes: Sequence[Node]) -> list[Node]:
     """A file's a <= x <= b is kept as two relations; join them again."""
     groups: list[list[Node]] = []
     for node in (node.bare() for node in nodes):
@@ -201,7 +201,7 @@ def _rows(printer: Printer, node: Node, room: float, margin: float | None) -> li
 
 def display_latex(printer: Printer, nodes: Sequence[Node], room: float = inf) -> str:
     """One relation or a system as one piece of maths, at most about `room` ems wide."""
-    nodes = _chains(nodes)
+    nodes = chains(nodes)
     if len(nodes) == 1 and width(printer.write(nodes[0])) <= room:
         return printer.write(nodes[0])
     relations = [node for node in nodes if node.op == "relation"]

@@ -16,9 +16,10 @@ from deriv.catalogue.symbols import Symbol
 from deriv.catalogue.table import Heading, Table
 from deriv.catalogue.table_cells import GAPS
 from deriv.errors import DerivError, blame
+from deriv.notation.latex_lines import chains
 from deriv.sheets.calculations import example_blocks, procedure_blocks
 from deriv.sheets.equations import partial_names, symbol_names
-from deriv.sheets.evidence import evidence
+from deriv.sheets.evidence import panels
 from deriv.sheets.models import energies, equations_of, matrices
 from deriv.sheets.phrases import Quoter, joined, range_of, sentence, unit_of
 from deriv.sheets.view import (
@@ -172,7 +173,7 @@ class _Composer:
         if isinstance(entry, Formula | Table) and entry.symbols:
             yield Symbols(tuple(_symbol(item, quoter, formula is not None) for item in entry.symbols.values()))
         yield from _remarks(entry, result, quoter)
-        yield from (evidence(outcome, result.verdict, formula, quoter) for outcome in outcomes)
+        yield from panels(outcomes, result.verdict, formula, quoter)
 
 
 def _warning(result: Result, quoter: Quoter) -> Iterator[Banner]:
@@ -207,7 +208,7 @@ def _card(entry: Entry, result: Result, quoter: Quoter) -> Iterator[Block]:
 
 
 def _conditions(formula: Formula, quoter: Quoter) -> Line:
-    return (*joined((quoter.inline(node),) for node in formula.where), ".") if formula.where else ()
+    return (*joined(((quoter.inline(node),) for node in chains(formula.where)), "; "), ".") if formula.where else ()
 
 
 def _symbol(item: Symbol, quoter: Quoter, has_range: bool) -> SymbolRow:

@@ -1,7 +1,7 @@
 """What each check found, as a sheet tells it."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from deriv.catalogue.formula import Formula
@@ -23,14 +23,25 @@ _HEADINGS = {
 }
 
 
-def evidence(outcome: Outcome, verdict: str, formula: Formula | None, quoter: Quoter) -> Panel:
-    """`verdict` is the one on the entry."""
+def panels(outcomes: Sequence[Outcome], verdict: str, formula: Formula | None, quoter: Quoter) -> list[Panel]:
+    """Proofs and bounds, then the examples under one heading, then errata. `verdict` is the one on the entry."""
+    found = [_panel(outcome, verdict, formula, quoter) for outcome in outcomes]
+    examples = [panel for panel in found if panel.heading == _HEADINGS["example"]]
+    errata = [panel for panel, outcome in zip(found, outcomes, strict=True) if outcome.method == "erratum"]
+    others = [panel for panel in found if panel not in examples and panel not in errata]
+    if examples[1:]:
+        stories = tuple(block for panel in examples for block in panel.blocks if isinstance(block, Passage))
+        examples = [Panel("Worked examples", (Steps(stories),), folded=True)]
+    return [*others, *examples, *errata]
+
+
+def _panel(outcome: Outcome, verdict: str, formula: Formula | None, quoter: Quoter) -> Panel:
     lets = (name for step in outcome.steps if step.ref for name in re.findall(r"(\w+) = ", step.text))
     used = (name for step in outcome.steps if (node := read(step.math)) for name in node.names())
     declared = {name: symbol_latex(name, latex) for name, latex in outcome.details.get("latex", {}).items()}
     quoter = quoter.knowing({name: symbol_latex(name) for name in (*used, *lets) if name.isidentifier()} | declared)
     if outcome.method == "erratum" and outcome.details.get("errata"):
-        return erratum(outcome.details["errata"][0], quoter)
+        return _erratum(outcome.details["errata"][0], quoter)
     heading = _HEADINGS.get(outcome.method, outcome.method.capitalize())
     if formula and formula.units == "stated" and outcome.method in ("derive", "ode", "bound"):
         heading += ", worked in coherent SI units"
@@ -81,7 +92,7 @@ def _certified_error(outcome: Outcome) -> Line:
     return f"Certified: the worst {kind} error ", *size, "; the tolerance is ", tolerance, "."
 
 
-def erratum(item: Mapping[str, Any], quoter: Quoter) -> Panel:
+def _erratum(item: Mapping[str, Any], quoter: Quoter) -> Panel:
     sentences = [item["why"], f"Effect: {item['effect']}" if item["effect"] else ""]
     # A comparison's check only repeats its effect, with the whole calculation behind it.
     sentences += [f"Check: {item['check']}"] * ("printed_equations" in item or not item["demonstrated"])

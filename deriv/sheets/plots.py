@@ -55,8 +55,9 @@ def error_plot(details: Mapping[str, Any], quoter: Quoter) -> Plot | None:
 
 def _caption(name: Math, held: list[str], absolute: bool, quoter: Quoter) -> Line:
     others = joined((Math(quoter.names.get(item) or symbol_latex(item)),) for item in held)
-    error = "The approximate value less the exact one" if absolute else "The relative error"
-    return error, " against ", name, *((", with ", *others, " as at the worst point") if others else ()), "."
+    error = "approximate less exact" if absolute else "relative to the exact value"
+    fixed = (", with ", *others, " held at the worst point") if others else ()
+    return f"The error ({error}) against ", name, *fixed, "."
 
 
 def _unit(text: str) -> Line:

@@ -26,10 +26,12 @@ def told(steps: Sequence[Step], formula: Formula | None, quoter: Quoter) -> tupl
     for step in steps:
         if step.text.startswith(_SOLVE):
             is_new = len(step.math) <= _LONGEST * 0.7 and _symbols(step) not in stated and solved < _MOST_SOLVED
+            is_new = is_new and step.math.count("/") < 3
             if not is_new and "," not in step.text:  # after a comma, it says which root is taken
                 eliminated.append(step.text.removeprefix(_SOLVE))
                 continue
-            solved += 1
+            solved += is_new
+            step = step if is_new else Step(step.text)
         if step.text == _EQUAL:
             passages.append(Passage(_conclusion(eliminated, formula, quoter)))
             eliminated = []
@@ -80,7 +82,7 @@ def _exact_value(step: Step, steps: Sequence[Step], formula: Formula | None, quo
 
 
 def _passage(step: Step, quoter: Quoter) -> Passage:
-    text = sentence(step.text.replace("Premise: the exact form", "The exact form"))
+    text = sentence(step.text.replace("Premise: the exact form", "The exact form").replace("Premise: ", "Premise. ", 1))
     is_machines = step.text.startswith(_MACHINE)
     if is_machines and len(step.math) > 2 * _LONGEST:
         return Passage((*quoter.words(text.removesuffix(".")), ": the result is too long to print."))
@@ -90,7 +92,7 @@ def _passage(step: Step, quoter: Quoter) -> Passage:
         line: Line = (_SOLVE, *_symbol(name, quoter), comma + rest)
     elif step.ref and step.ref not in step.text:
         title, comma, lets = words.partition(", with ")
-        line = (*quoter.words(title), " ", quoter.ref(step.ref), comma, *quoter.words(lets))
+        line = (*quoter.words(title), " ", quoter.ref(step.ref), comma, *quoter.words(lets), "." * (not step.math))
     else:
         line = quoter.words(words)
     line = (*line, ":") if step.math and line and not text.endswith(":") else line

@@ -139,7 +139,7 @@ class Plot:
 
     @property
     def legend(self) -> str:
-        return "The large dot is the worst point" + (", and the dashes mark the tolerance." if self.limits else ".")
+        return "The large dot marks the worst error" + (", and the dashes the tolerance." if self.limits else ".")
 
 
 @dataclass(frozen=True)
