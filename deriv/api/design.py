@@ -1,10 +1,12 @@
 """A run of a procedure as Python users see it."""
 
+from pathlib import Path
 from typing import Any
 
 from deriv.calc.design.record import Design
 from deriv.calc.design.terms import each
 from deriv.calc.pint_output import to_pint
+from deriv.catalogue.catalogue import Catalogue
 from deriv.errors import DerivError, suggest
 from deriv.sheets.design_text import design_text
 
@@ -12,8 +14,8 @@ from deriv.sheets.design_text import design_text
 class DesignResult:
     """`passed` says whether every criterion is met; `result["a"]` is a value; printing it shows every step."""
 
-    def __init__(self, design: Design) -> None:
-        self._design = design
+    def __init__(self, design: Design, catalogue: Catalogue) -> None:
+        self._design, self._catalogue = design, catalogue
         self.passed: bool = design.passed
 
     @property
@@ -26,6 +28,12 @@ class DesignResult:
         if name not in values:
             raise DerivError(f"the design has no value {name}.{suggest(name, values)}")
         return each(lambda x: x if isinstance(x, str) else to_pint(x, self._design.unit(name)), values[name])
+
+    def save(self, path: str | Path) -> None:
+        """Write the calculation report: .pdf, .html, .md or .tex."""
+        from deriv.sheets.report_design import save_report
+
+        save_report(Path(path), self._catalogue, self._design)
 
     def __bool__(self) -> bool:
         return self.passed

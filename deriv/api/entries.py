@@ -124,7 +124,7 @@ class Procedure(Entry):
         found = design(plan_of(self._catalogue, self.id), _named(values))
         for text in (*found.warnings, *doubts_about(self._catalogue, found.plan)):
             warnings.warn(text, stacklevel=2)
-        return DesignResult(found)
+        return DesignResult(found, self._catalogue)
 
 
 class Example(Entry):

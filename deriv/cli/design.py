@@ -8,7 +8,7 @@ import typer
 
 from deriv.cli import cases
 from deriv.cli.options import Json, With
-from deriv.cli.output import print_json
+from deriv.cli.output import print_json, progress_line
 
 
 def command(
@@ -42,6 +42,11 @@ def command(
         run = partial(design_cases, plan, source, given, failure_lines, doubts)
         raise typer.Exit(cases.run_table(run, source.path, output, as_json))
     result = design(plan, given)
+    if output:
+        from deriv.sheets.report_design import save_report
+
+        with progress_line() as progress:
+            save_report(output, catalogue, result, progress)
     if as_json:
         print_json(result.to_json() | {"unverified": doubts})
     else:

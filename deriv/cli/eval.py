@@ -3,12 +3,17 @@
 import json
 import sys
 from functools import partial
-from typing import Annotated
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from deriv.cli import cases
 from deriv.cli.options import Json, With
+
+if TYPE_CHECKING:
+    from deriv.calc.answer import Answer
+    from deriv.catalogue.catalogue import Catalogue
 
 
 def command(
@@ -39,6 +44,7 @@ def command(
         run = partial(evaluate_cases, catalogue, entry_id, source, given, target, unit)
         raise typer.Exit(cases.run_table(run, source.path, output, as_json))
     answer = evaluate_entry(catalogue, entry_id, given, target, unit)
+    is_doubted = output is not None and _write_report(output, catalogue, entry_id, given, target, answer)
     if as_json:
         print(json.dumps({"id": entry_id} | answer.to_json(), indent=2))
     else:
@@ -48,5 +54,23 @@ def command(
             print(note if answer.holds is not None else f"note: {note}")
     for warning in answer.warnings:
         print(f"warning: {warning}", file=sys.stderr)
-    if answer.holds is False:
+    if answer.holds is False or is_doubted:
         raise typer.Exit(1)
+
+
+def _write_report(
+    output: Path, catalogue: "Catalogue", entry_id: str, given: dict[str, str], target: str | None, answer: "Answer"
+) -> bool:
+    """Whether the entry is refuted or undecided."""
+    from deriv.files import write_atomically
+    from deriv.sheets.formats import renderer
+    from deriv.sheets.report import evaluation_report
+    from deriv.verify.result import FAILING
+    from deriv.verify.runner import verify
+
+    render = renderer(output)
+    (result,) = verify(catalogue, [entry_id])
+    write_atomically(output, render(evaluation_report(catalogue, result, given, target, answer)))
+    if result.verdict in FAILING:
+        print(f"warning: {result.id} is {result.verdict}: {result.message}", file=sys.stderr)
+    return result.verdict in FAILING

@@ -16,7 +16,10 @@ from deriv.notation.quantity import split_quantity
 from deriv.notation.units import Unit, conversion, convert, parse_unit
 
 DATE_FAULT = "is a date, which a spreadsheet may have made of a number; format the column as numbers and type it again"
-_MONTHS = "jan|feb|mar|mär|mrz|apr|may|mai|jun|jul|aug|sep|oct|okt|nov|dec|dez|янв|фев|мар|апр|ма[йя]|июн|июл|авг|сен|окт|ноя|дек"
+_MONTHS = (
+    "jan|feb|mar|mär|mrz|apr|may|mai|jun|jul|aug|sep|oct|okt|nov|dec|dez|"
+    "янв|фев|мар|апр|ма[йя]|июн|июл|авг|сен|окт|ноя|дек"
+)
 _DATE = re.compile(
     rf"\d{{1,2}}([./-])\d{{1,2}}\1(\d\d|\d{{4}})\b|\d{{4}}([./-])\d\d?\3\d\d?\b"
     rf"|\d\d?[-./ ]+({_MONTHS})|({_MONTHS})\w*[-./ ]+\d",
