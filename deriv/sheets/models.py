@@ -36,12 +36,15 @@ def energies(model: Model, quoter: Quoter) -> Iterator[Passage]:
     groups = {
         "Velocities": [parse(f"{rate} = diff({name}, t)") for rate, name in named],
         "Variables": model.variables,
+        "Links": model.links,
         "Relations": model.relations,
         "At the start": model.initial,
     }
     for label, nodes in groups.items():
         if nodes:
             yield Passage((f"{label}: ", *joined((quoter.inline(node),) for node in nodes), "."))
+    if model.friction:
+        yield Passage(("Dry friction, which can stick: ", *joined((Math(quoter.names[name]),) for name in model.friction), "."))
     lines: list[tuple[Line, Node]] = [
         (("Kinetic energy:",), model.kinetic),
         (("Potential energy:",), model.potential),

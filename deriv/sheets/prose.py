@@ -66,7 +66,7 @@ def _maths(run: str, unit: str, names: Mapping[str, str]) -> str:
         if re.fullmatch(f"-?{_NUMBER}", run):
             is_ugly = "*" in unit or unit.startswith(("deg", "u")) or bool(re.search(r"e[-+]\d", run))
             return with_unit(number_latex(run), unit_latex(unit or "1")) if is_ugly else ""
-        if run.isidentifier():
+        if run.isidentifier() or re.fullmatch(_UNIT, f" {run}"):
             return ""
         node = parse(run)
         if not all(name in names for name in node.names()) or not (node.names() or re.search(r"\*|pi", run)):

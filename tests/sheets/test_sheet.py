@@ -22,26 +22,6 @@ def deriv(*args, **env):
     return subprocess.run(command, capture_output=True, text=True, env=os.environ | env, timeout=300, check=False)
 
 
-@pytest.fixture
-def typeset(tool, tmp_path):
-    """Compile LaTeX, require a clean log, and give the text of the pages."""
-
-    def run(latex):
-        (tmp_path / "sheet.tex").write_text(latex, encoding="utf-8")
-        for _ in range(2):
-            command = [tool("pdflatex"), "-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape", "sheet.tex"]
-            done = subprocess.run(command, cwd=tmp_path, capture_output=True, timeout=300, check=False)
-            assert done.returncode == 0, done.stdout.decode(errors="replace")[-1500:]
-        log = (tmp_path / "sheet.log").read_text(errors="replace")
-        assert not re.findall(r"Overfull.*|.*Reference.*undefined.*|.*multiply defined.*|Missing character.*", log)
-        pages = subprocess.run(
-            [tool("pdftotext"), "-layout", "sheet.pdf", "-"], cwd=tmp_path, capture_output=True, check=True
-        )
-        return " ".join(pages.stdout.decode().split())
-
-    return run
-
-
 def sheet_of(*results):
     return render(compose(Catalogue([AWKWARD]), results))
 
@@ -61,19 +41,41 @@ def test_an_awkward_file_compiles_and_its_text_stays_text(typeset, tmp_path):
         "Potential energy",
         "Table 1.1",
         "1.12",
+        "Stiffness matrix",
+        "Printed Correct",
+        "A zero is lost",
+        "Erratum. The printed number is 20.9% too high",
+        "rounded up to a multiple of 5",
+        "the dashes the tolerance",
     ):
         assert expected in text
 
 
-def test_the_same_bytes_on_every_run(tmp_path):
+@pytest.mark.parametrize("suffix", ["tex", "html", "md", "pdf"])
+def test_the_same_bytes_on_every_run(tmp_path, tool, suffix):
+    if suffix == "pdf":
+        tool("pdflatex")
     for seed in "12":
-        assert (
-            deriv(
-                "mine.torque", "mine.wide", "--with", AWKWARD, "-o", tmp_path / f"{seed}.tex", PYTHONHASHSEED=seed
-            ).returncode
-            == 0
-        )
-    assert (tmp_path / "1.tex").read_bytes() == (tmp_path / "2.tex").read_bytes()
+        deriv(AWKWARD, "-o", tmp_path / f"{seed}.{suffix}", PYTHONHASHSEED=seed)
+    assert (tmp_path / f"1.{suffix}").read_bytes() == (tmp_path / f"2.{suffix}").read_bytes()
+
+
+def test_check_fails_on_a_missing_or_stale_sheet_and_writes_nothing(write, tmp_path):
+    body = '[symbols]\na = {}\nb = {}\n[formula.twice]\nkind = "definition"\nequation = "a = 2*b"\n'
+    path, out = write(body), tmp_path / "out.md"
+    assert (deriv(path, "-o", out, "--check").returncode, out.exists()) == (1, False)
+    deriv(path, "-o", out)
+    out.write_bytes(before := out.read_bytes().replace(b"\n", b"\r\n"))
+    assert deriv(path, "-o", out, "--check").returncode == 0
+    done = deriv(write(body.replace("2*b", "3*b")), "-o", out, "--check")
+    assert (done.returncode, "stale" in done.stdout, out.read_bytes()) == (1, True, before)
+
+
+def test_without_tex_it_says_what_to_install_and_offers_html(tmp_path):
+    done = deriv("belt.speed", "-o", tmp_path / "a.pdf", PATH=str(tmp_path))
+    assert done.returncode == 2
+    assert "texlive-latex-recommended" in done.stderr
+    assert "a.html" in done.stderr
 
 
 @pytest.mark.parametrize(
@@ -108,11 +110,11 @@ def test_steps_cite_parents_and_survive_bad_maths(typeset):
 
 def test_a_certified_error_is_rounded_outwards():
     details = {"error_low": 0.012399, "error_high": 0.012401, "tolerance": 0.02, "absolute": False, "unit": ""}
-    details["curves"] = [{"approx": "P/n", "exact": "P/(2*pi*n)"}]
-    outcome = Outcome("bound", "bounded", witness={"n": "1e3 rpm"}, details=details)
+    steps = (Step("The exact value", "P/(2*pi*n)"),)
+    outcome = Outcome("bound", "bounded", steps=steps, witness={"n": "1e3 rpm"}, details=details)
     latex = sheet_of(Result("mine.torque", "approximation", "bounded", outcomes=(outcome,)))
     assert r"between $1.23\,\%$ and $1.25\,\%$; the tolerance is $2\,\%$" in latex
-    assert r"\frac{P}{2 \pi n}" in latex
+    assert r"T = \frac{P}{2 \pi n}" in latex
     assert r"$n = 10^{3}\,\mathrm{rpm}$" in latex
 
 
