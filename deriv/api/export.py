@@ -1,5 +1,6 @@
 """Verify a selection, and write it for another tool."""
 
+import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,6 +11,7 @@ from deriv.errors import DerivError, blame
 from deriv.files import write_atomically
 from deriv.kernels.export import targets
 from deriv.kernels.export.gather import Verdict, gather
+from deriv.kernels.export.names import ascii_name
 from deriv.kernels.export.routine import Library
 from deriv.sheets.verdict_text import UNCONFIRMED
 from deriv.verify.result import FAILING, Result
@@ -24,6 +26,7 @@ class Export:
     library: Library
     paths: list[Path]
     results: list[Result]
+    stale: list[Path]
 
     @property
     def failures(self) -> list[Result]:
@@ -43,18 +46,20 @@ class Export:
             for routine, name in zip(self.library.routines, names, strict=True)
         ]
         omitted = [{"id": omission.id, "reason": omission.reason} for omission in self.library.omissions]
-        return {"target": self.target, "files": list(map(str, self.paths)), "exported": exported, "omitted": omitted}
+        files, stale = list(map(str, self.paths)), list(map(str, self.stale))
+        return {"target": self.target, "files": files, "exported": exported, "omitted": omitted, "stale": stale}
 
     def to_text(self) -> str:
         """What needs attention comes last, where it stays on the screen."""
         count, hidden = len(self.library.routines), max(len(self.paths) - _FEW_FILES, 0)
-        lines = [f"{count} {'formula' if count == 1 else 'formulas'} exported"]
+        lines = [f"{count} {'entry' if count == 1 else 'entries'} exported"]
         lines += [f"  {path}" for path in self.paths[hidden:]] + [f"  and {hidden} more files"] * bool(hidden)
         by_reason: dict[str, list[str]] = {}
         for omission in self.library.omissions:
             by_reason.setdefault(omission.reason, []).append(omission.id)
         lines += [f"{len(self.library.omissions)} not exported"] * bool(by_reason)
         lines += [f"  {', '.join(ids)}: {reason}" for reason, ids in by_reason.items()]
+        lines += [f"warning: {path} is left from an earlier export; delete it" for path in self.stale]
         return "\n".join(lines + [f"{r.verdict:<11}{r.id}: {r.message}" for r in self.failures])
 
 
@@ -84,7 +89,10 @@ def export(
     contents = targets.files(library, target) if library.routines else {}
     for name, content in contents.items():
         write_atomically(folder / name, content)
-    return Export(target, library, [folder / name for name in contents], results)
+    # MATLAB has a file for each function, so the rest of an export does not overwrite one that is now left out.
+    left = [f"{ascii_name(omission.id)}.m" for omission in library.omissions if target == "matlab" and not unknown]
+    stale = [folder / name for name in left if name not in contents and os.path.isfile(folder / name)]
+    return Export(target, library, [folder / name for name in contents], results, stale)
 
 
 def _symbol(catalogue: Catalogue, ids: Sequence[str], name: str) -> str:

@@ -5,7 +5,7 @@ from typing import ClassVar
 
 from deriv.kernels.export.printer import ATOM, COMMON, POWER, SIGNS, Printer, Text
 from deriv.kernels.plan import Plan
-from deriv.kernels.terms import HELPERS, Term, definition, expanded, substituted
+from deriv.kernels.terms import HELPERS, ONE, TWO, Term, call, definition, expanded, substituted
 
 _DEFINED = HELPERS | {"expm1", "log1p"}
 _TESTED = ("pow", "cbrt", "gcd")  # their operands are tested first, and so written twice
@@ -49,6 +49,14 @@ def _never_fails(term: Term) -> bool:
     return term.op in ("arg", "add", "sub", "mul", "neg", "abs", "powi") and all(map(_never_fails, term.args))
 
 
+def _cosh_factor(term: Term) -> tuple[Term, Term] | None:
+    """x and c, if it is c*cosh(x)."""
+    if term.op == "cosh":
+        return term.args[0], ONE
+    pairs = (term.args, term.args[::-1]) if term.op == "mul" else ()
+    return next(((a.args[0], b) for a, b in pairs if a.op == "cosh"), None)
+
+
 def flattened(plan: Plan) -> tuple[list[Term], list[Term]]:
     """The steps and the results in a spreadsheet's own functions. An operand that is written twice becomes a step."""
     steps: list[Term] = []
@@ -62,6 +70,10 @@ def flattened(plan: Plan) -> tuple[list[Term], list[Term]]:
     def rewritten(term: Term) -> Term:
         if term.op == "step":
             return moved[term.value]
+        if term.op == "div" and (split := _cosh_factor(term.args[1])):
+            # A cell has no infinity, so dividing by an overflowing cosh would be an error and not zero.
+            small = leaf(call("exp", call("neg", call("abs", rewritten(split[0])))))
+            return rewritten(term.args[0] / split[1]) * (TWO * small / (ONE + small * small))
         args = tuple(map(rewritten, term.args))
         if term.op in _DEFINED:
             return substituted(expanded(definition(term.op), _DEFINED), {Term("arg", value=0): leaf(args[0])})

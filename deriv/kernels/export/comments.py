@@ -44,7 +44,7 @@ def described(routine: Routine, arguments: Sequence[str], outputs: Sequence[str]
 
 
 def _slot(name: str, slot: Slot, with_default: bool) -> str:
-    renamed = f"{slot.name}: " * (name != slot.name)
+    renamed = f"{slot.name}{':' * bool(slot.about)} " * (name != slot.name)
     default = f"default {slot.default:.10g}" if with_default and slot.default is not None else ""
     return ", ".join(filter(None, [f"{renamed}{slot.about} [{slot.unit or '-'}]", slot.range, default]))
 

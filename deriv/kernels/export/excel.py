@@ -1,6 +1,7 @@
 """A workbook with a sheet for each topic: labelled inputs, live formulas, and a self-test beside them."""
 
 import io
+import math
 import zipfile
 from collections.abc import Sequence
 from datetime import datetime
@@ -8,6 +9,7 @@ from itertools import groupby
 
 from openpyxl import Workbook
 from openpyxl.cell import Cell
+from openpyxl.formatting.rule import CellIsRule
 from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.worksheet import Worksheet
@@ -22,9 +24,12 @@ from deriv.kernels.export.source import library_name
 _LONGEST_FORMULA = 8000  # Excel takes 8192 characters, and addresses grow longer down a sheet
 _EPOCH = datetime(1980, 1, 1)  # in place of the time of writing, so that the bytes are the same on every run
 _FIRST_TEST = 6  # the column
-_BOLD, _GREY, _WHITE = Font(bold=True), Font(color="666666"), Font(bold=True, color="FFFFFF")
+_BOLD, _GREY, _WHITE = (
+    Font("Calibri", 11, b=b, color=c) for b, c in ((True, None), (False, "666666"), (True, "FFFFFF"))
+)
+_ALARM = Font(b=True, color="C00000")
 _INPUT, _RESULT, _TITLE, _WARNING = (PatternFill("solid", fgColor=c) for c in ("FFF2CC", "E2EFDA", "1F3864", "C00000"))
-_HOW = "Type in the yellow cells, and read the green ones. Where a formula has no real value, it shows an error."
+_HOW = "Type in the yellow cells, and read the green ones. A value outside its range turns red."
 
 
 def refusal(routine: Routine) -> str:
@@ -43,7 +48,7 @@ def files(library: Library) -> dict[str, bytes]:
     topics = list(dict.fromkeys(map(_topic, library.routines)))
     for topic, routines in groupby(sorted(library.routines, key=lambda r: topics.index(_topic(r))), _topic):
         sheet = book.create_sheet(names.take(ascii_name(topic)[:24]))
-        _set_up(sheet, [18, 16, 12, 52, 22, 14, 14, 14])
+        _set_up(sheet, [16, 16, 14, 56, 24, 16, 16, 16])
         row = 1
         for routine in routines:
             row = _block(sheet, row, routine) + 1
@@ -92,7 +97,9 @@ def _block(sheet: Worksheet, row: int, routine: Routine) -> int:
     tests = [f"Test {k}" for k in range(1, len(routine.references) + 1)]
     for column, label in enumerate(["Symbol", "Value", "Unit", "Meaning", "Range", *tests], 1):
         cell = _text(sheet, row, column, label, _BOLD)
-        cell.alignment = Alignment(horizontal="right" if column == 2 or column >= _FIRST_TEST else "left", indent=0)
+        cell.alignment = Alignment(
+            horizontal="right" if column == 2 or column >= _FIRST_TEST else "left", indent=int(column == 3)
+        )
     row = _calculation(sheet, row + 1, routine)
     for label, text in routine.facts:
         _text(sheet, row, 1, label, _GREY)
@@ -111,13 +118,14 @@ def _calculation(sheet: Worksheet, first: int, routine: Routine) -> int:
         font = _BOLD if row >= end - count else None if row < first + len(inputs) else _GREY
         for column, text in ((1, slot.name), (3, slot.unit), (4, slot.about), (5, slot.range)):
             cell = _text(sheet, row, column, text, font if column == 1 or font is _GREY else None)
-            cell.alignment = Alignment(vertical="top", wrap_text=True, indent=int(column == 3))
+            cell.alignment = Alignment("left", "top", wrap_text=True, indent=int(column == 3))
         cell = sheet.cell(row, 2, value)
         cell.alignment = Alignment(horizontal="right", vertical="top")
         if font:
             cell.font = font
         if font is not _GREY:
             cell.fill = _RESULT if font else _INPUT
+            _watch(sheet, cell, slot)
     if not routine.references:
         return end
     for row, label in enumerate([*(f"reference {slot.name}" for slot in routine.outputs), "self-test"], end):
@@ -125,6 +133,12 @@ def _calculation(sheet: Worksheet, first: int, routine: Routine) -> int:
     for column, reference in enumerate(routine.references, _FIRST_TEST):
         _test(sheet, first, column, routine, reference)
     return end + count + 1
+
+
+def _watch(sheet: Worksheet, cell: Cell, slot: Slot) -> None:
+    for test, limit in zip(("lessThan", "greaterThan"), slot.limits, strict=True):
+        if math.isfinite(limit):
+            sheet.conditional_formatting.add(cell.coordinate, CellIsRule(test, [repr(limit)], font=_ALARM))
 
 
 def _test(sheet: Worksheet, first: int, column: int, routine: Routine, reference: Reference) -> None:

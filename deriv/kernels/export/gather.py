@@ -5,9 +5,12 @@ from dataclasses import dataclass, replace
 
 from deriv.catalogue.entry import Entry
 from deriv.catalogue.formula import Formula
+from deriv.catalogue.model import Model
 from deriv.errors import DerivError
+from deriv.kernels.export.models import model_problem, model_routine
 from deriv.kernels.export.references import references
 from deriv.kernels.export.routine import Library, Omission, Routine, formula_routine
+from deriv.kernels.problem import Problem
 from deriv.kernels.solving import formula_problem
 
 _NOT_FUNCTIONS = {
@@ -43,14 +46,23 @@ def gather(
     return Library(tuple(routines), tuple(omissions))
 
 
-def routine_of(entry: Entry, unknown: str | None = None) -> Routine:
+def prepared(entry: Entry, unknown: str | None = None) -> tuple[Routine, Formula, Problem]:
+    """Its routine, and the ranges and the problem from which to test it."""
     if not isinstance(entry, Formula):
         raise DerivError(_NOT_FUNCTIONS.get(entry.type, f"a {entry.type} is not a function"))
+    if isinstance(entry, Model):
+        ranges, problem = model_problem(entry)
+        return model_routine(entry, ranges, problem), ranges, problem
     problem = formula_problem(entry, unknown)
-    routine = replace(formula_routine(entry, problem), references=references(entry, problem))
-    if unknown is None:
-        return routine
-    return replace(routine, title=f"{entry.title}, solved for {unknown}", solved_for=unknown)
+    routine = formula_routine(entry, problem)
+    if unknown is not None:
+        routine = replace(routine, title=f"{entry.title}, solved for {unknown}", solved_for=unknown)
+    return routine, entry, problem
+
+
+def routine_of(entry: Entry, unknown: str | None = None) -> Routine:
+    routine, ranges, problem = prepared(entry, unknown)
+    return replace(routine, references=references(ranges, problem))
 
 
 def _judged(routine: Routine, verdict: Verdict) -> Routine:

@@ -22,10 +22,10 @@ def references(formula: Formula, problem: Problem) -> tuple[Reference, ...]:
         drawn = cases(formula, problem, _DRAWN)
     except DerivError:
         return ()
-    return chosen([_rounded(formula, case) for case in drawn])
+    return _chosen([_rounded(formula, case) for case in drawn])
 
 
-def chosen(points: list[Case]) -> tuple[Reference, ...]:
+def _chosen(points: list[Case]) -> tuple[Reference, ...]:
     """Those that tell most: well conditioned, not zero, and with results that differ, so both sides of a criterion."""
     found: dict[tuple[float, ...], Case] = {}
     for case in _best_first(points):

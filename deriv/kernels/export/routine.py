@@ -1,7 +1,6 @@
 """What every target is written from: a plan, with the words that describe it and the values that test it."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import sympy as sp
@@ -24,6 +23,7 @@ class Slot:
     unit: str = ""
     range: str = ""
     default: float | None = None
+    limits: tuple[float, float] = (-math.inf, math.inf)
 
 
 @dataclass(frozen=True)
@@ -90,12 +90,13 @@ def facts_of(formula: Formula) -> tuple[tuple[str, str], ...]:
 
 def slot_of(item: Symbol) -> Slot:
     default = None if item.default is None else float(item.default)
-    return Slot(item.name, item.about, "" if item.unit.text == "1" else item.unit.text, _range(item), default)
+    unit, span = "" if item.unit.text == "1" else item.unit.text, item.stated_range()
+    return Slot(item.name, item.about, unit, _range(item), default, (float(span.low), float(span.high)))
 
 
 def _range(item: Symbol) -> str:
     if item.values:
-        return _either(item.values)
+        return " or ".join(map(_figure, item.values))
     span = item.stated_range()
     low, high = map(_figure, (span.low, span.high))
     if item.range is None:
@@ -105,10 +106,6 @@ def _range(item: Symbol) -> str:
     else:
         words = f"from {low}" if math.isinf(span.high) else f"{low} to {high}"
     return f"{words}, whole" if item.integer else words
-
-
-def _either(values: Sequence[sp.Expr]) -> str:
-    return " or ".join(map(_figure, values))
 
 
 def _figure(value: sp.Expr) -> str:

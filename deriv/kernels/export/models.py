@@ -1,0 +1,41 @@
+"""A model as the right-hand side f(t, y, parameters) that solvers of differential equations take."""
+
+from deriv.catalogue.formula import Formula
+from deriv.catalogue.model import ENERGIES, Model
+from deriv.catalogue.model_forms import first_order
+from deriv.catalogue.scope import Scope
+from deriv.catalogue.symbols import Symbol
+from deriv.kernels.explicit import require_matching_units
+from deriv.kernels.export.routine import Routine, Slot, facts_of, slot_of
+from deriv.kernels.plan import make_plan
+from deriv.kernels.problem import Problem
+from deriv.notation.symbolic import symbol
+
+
+def model_problem(model: Model) -> tuple[Formula, Problem]:
+    """The time, states and parameters as the plain symbols of a formula, to draw points from; and the rates in them."""
+    require_matching_units(model)
+    form = first_order(model, coherent=False)
+    items = (form.time, *form.states, *sorted(form.parameters, key=lambda item: item.default is not None))
+    ranges = Formula(id=model.id, title=model.title, kind="", written=(), scope=Scope({s.name: s for s in items}))
+    rates = tuple(f"d{state.name}/dt" for state in form.states)
+    return ranges, Problem(tuple(symbol(item.name) for item in items), form.rates, rates)
+
+
+def model_routine(model: Model, ranges: Formula, problem: Problem) -> Routine:
+    time, *others = items = list(ranges.symbols.values())
+    count = len(problem.results)
+    rates = tuple(_rate(name, state, time) for name, state in zip(problem.outputs, others[:count], strict=True))
+    lines = [f"{key}: {getattr(model, key)}" for key in ENERGIES]
+    lines += [f"force on {name}: {force}" for name, force in zip(model.coordinates, model.forces, strict=True)]
+    equations = (*(line for line in lines if not line.endswith(": 0")), *map(str, model.relations))
+    facts = (("Form", "Lagrange's equations in first order, for a solver of differential equations"), *facts_of(model))
+    if model.friction:
+        facts += (("Friction", f"{', '.join(model.friction)} acts as written: it slips forward and never sticks"),)
+    arguments = tuple(map(slot_of, items))
+    return Routine(model.id, model.title, make_plan(problem), arguments, rates, equations, facts, states=count)
+
+
+def _rate(name: str, state: Symbol, time: Symbol) -> Slot:
+    unit = state.unit.text if state.unit.text.isalnum() else f"({state.unit.text})"
+    return Slot(name, f"rate of {state.name}", f"{unit}/{time.unit.text}")
