@@ -2,7 +2,8 @@
 
 import keyword
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import sympy as sp
@@ -11,12 +12,15 @@ from sympy.core.function import AppliedUndef
 from deriv.calc.answer import Answer
 from deriv.catalogue.catalogue import Catalogue
 from deriv.catalogue.symbols import Symbol
-from deriv.errors import DerivError
+from deriv.errors import DerivError, blame
 from deriv.notation.symbolic import Meaning, to_sympy
 from deriv.verify.result import Result
 
 if TYPE_CHECKING:
     from deriv.api.design import DesignResult
+    from deriv.api.dynamics import ModesResult, SimulationResult
+
+Values = Mapping[str, object] | None
 
 
 class Entry:
@@ -103,6 +107,69 @@ class Formula(Entry):
         return "; ".join(map(str, self._entry.written)) or self.title
 
 
+class Model(Formula):
+    def lagrange(self) -> tuple[sp.Eq, ...]:
+        """Lagrange's equation for each coordinate, between quantities. An unnamed rate of q is q_dot, then q_ddot."""
+        system = self._entry.system
+        pairs = zip(system.left_sides, system.forces, strict=True)
+        return tuple(sp.Eq(self._renamed(left), self._renamed(right), evaluate=False) for left, right in pairs)
+
+    def matrices(self) -> tuple[sp.Matrix, ...]:
+        """Mass, damping and stiffness. For a nonlinear model, a warning says where they are linearised."""
+        from deriv.algebra.motion import dense
+        from deriv.catalogue.model_forms import linearised
+
+        linear = linearised(self._entry)
+        if linear.remark:
+            warnings.warn(linear.remark, stacklevel=2)
+        return tuple(self._renamed(dense(rows)) for rows in linear.matrices.named.values())
+
+    def first_order(self) -> dict[sp.Symbol, sp.Expr]:
+        """The rate of each coordinate and of each velocity."""
+        from deriv.catalogue.model_forms import first_order
+
+        with blame(self.id):
+            form = first_order(self._entry)
+        return {sp.Symbol(state.name): plain(rate) for state, rate in zip(form.states, form.rates, strict=True)}
+
+    def modes(self, values: Values = None, /, *, locked: str | Iterable[str] = (), **named: object) -> "ModesResult":
+        """Natural frequencies, damping ratios and shapes. Values go by name, or in a mapping."""
+        from deriv.api.dynamics import ModesResult
+        from deriv.calc.dynamics.modes import modes
+
+        found = modes(self._entry, {**(values or {}), **_named(named)}, [locked] if isinstance(locked, str) else locked)
+        for text in found.warnings:
+            warnings.warn(text, stacklevel=2)
+        return ModesResult(found)
+
+    def simulate(
+        self,
+        time: object,
+        values: Values = None,
+        /,
+        *,
+        inputs: str | Path | Iterable[str | Path] = (),
+        method: str = "auto",
+        tolerance: float = 1e-10,
+        points: int = 2001,
+        **named: object,
+    ) -> "SimulationResult":
+        """The motion over `time`. Values go by name, or in a mapping; `inputs` are CSV tables."""
+        from deriv.api.dynamics import SimulationResult
+        from deriv.calc.dynamics.simulate import simulate
+
+        tables = map(Path, [inputs] if isinstance(inputs, str | Path) else inputs)
+        run = simulate(self._entry, time, {**(values or {}), **_named(named)}, tables, method, tolerance, points)
+        for text in run.warnings:
+            warnings.warn(text, stacklevel=2)
+        return SimulationResult(run)
+
+    def _renamed(self, expr: Any) -> Any:
+        from deriv.catalogue.model_forms import described
+
+        return expr.xreplace({item: sp.Symbol(described(self._entry, item).name) for item in expr.free_symbols})
+
+
 class Table(Entry):
     def __call__(self, target: str | None = None, unit: str | None = None, /, **keys: object) -> Any:
         """The main result at `keys`, or the column `target`, as a Pint quantity."""
@@ -138,7 +205,7 @@ class Example(Entry):
 
 FACADES: dict[str, type[Entry]] = {
     "formula": Formula,
-    "model": Formula,
+    "model": Model,
     "table": Table,
     "example": Example,
     "procedure": Procedure,

@@ -12,6 +12,7 @@ from deriv.algebra.domain import REAL, Domain
 from deriv.algebra.lagrange import Clock, System
 from deriv.catalogue import fields
 from deriv.catalogue.document import Document
+from deriv.catalogue.driveline import as_energies
 from deriv.catalogue.entry import ENTRY_KEYS, entry_fields
 from deriv.catalogue.formula import Formula, read_relations
 from deriv.catalogue.model_rules import energy_fault, refuse_misuse, require_quantities
@@ -96,12 +97,14 @@ class Model(Formula):
 
 
 def read(entry_id: str, raw: fields.Raw, document: Document) -> Model:
-    fields.allow_keys(raw, _KEYS)
+    if "inertias" in raw:
+        raw = as_energies(raw, document.scope(raw))
+    fields.allow_keys(raw, (*_KEYS, "inertias"))
     fields.choice(raw, "units", ("any",), "any")
     declared = Scope(merged(document.scope(raw).symbols.values(), [TIME]))
     coordinates, velocities = _names(declared, raw, "coordinates"), _names(declared, raw, "velocities")
     if not coordinates or "kinetic" not in raw:
-        raise DerivError("a model needs `coordinates` and `kinetic`")
+        raise DerivError("a model needs `coordinates` and `kinetic`, or else the `inertias` of a driveline")
     if velocities and len(velocities) != len(coordinates):
         raise DerivError("`velocities` must name one symbol for each coordinate")
     energies = {key: _expression(declared, raw, key) for key in ENERGIES}

@@ -18,6 +18,8 @@ COMMANDS = (
     "eval",
     "compare",
     "design",
+    "modes",
+    "simulate",
     "sheet",
     "export",
     "errata",

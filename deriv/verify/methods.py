@@ -12,6 +12,7 @@ METHODS = (
     "ode",
     "bound",
     "extremum",
+    "eigenvalue",
     "example",
     "fit",
     "design",

@@ -1,0 +1,1 @@
+"""Natural modes and simulated motion of models. All numbers inside are in coherent units."""

@@ -1,0 +1,213 @@
+"""A model's motion from a starting state, with its peak loads, lock-up times, slip work and energy balance."""
+
+import csv
+import io
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy.optimize import minimize_scalar
+
+from deriv.calc.dynamics.equations import Equations
+from deriv.calc.dynamics.integrate import METHODS, Motion
+from deriv.calc.dynamics.modes import as_model
+from deriv.calc.dynamics.setting import Setting
+from deriv.catalogue.entry import Entry
+from deriv.catalogue.model_forms import described
+from deriv.catalogue.symbols import Symbol
+from deriv.errors import DerivError, blame
+from deriv.notation.quantity import read_quantity
+from deriv.notation.units import parse_unit
+
+TOLERANCE = 1e-10
+POINTS = 2001
+_MOST_POINTS = 1_000_000
+_DOUBTFUL_BALANCE = 1e-4
+_CANDIDATES = 12  # of the highest samples, around which a peak is looked for
+_MARKS = {1: "slips forward", -1: "slips backward", 0: "sticks"}
+
+
+@dataclass(frozen=True)
+class Peak:
+    """The value of greatest size, with its sign, in the link's unit."""
+
+    value: float
+    unit: str
+    time: float
+
+
+@dataclass(frozen=True)
+class Slip:
+    lock_time: float | None  # when it first stopped slipping
+    locked_at_end: bool
+    slip_work: float
+    events: tuple[tuple[float, str], ...]  # from the start, each change between sticking and slipping
+
+
+@dataclass(frozen=True)
+class Run:
+    """Times are in seconds and energies in joules; the series are in their symbols' units."""
+
+    id: str
+    time: np.ndarray
+    series: dict[str, np.ndarray]
+    symbols: dict[str, Symbol]
+    groups: dict[str, list[str]]  # the names of the coordinates, velocities, links, friction and inputs
+    peaks: dict[str, Peak]
+    friction: dict[str, Slip]
+    energy: dict[str, float]
+    energy_error: float
+    method: str
+    steps: int
+    warnings: tuple[str, ...]
+
+    def to_json(self) -> dict[str, Any]:
+        final = {name: {"value": x[-1].item(), "unit": self.symbols[name].unit.text} for name, x in self.series.items()}
+        return {
+            "id": self.id,
+            "time": self.time[-1].item(),
+            "peaks": {name: asdict(peak) for name, peak in self.peaks.items()},
+            "friction": {name: asdict(slip) for name, slip in self.friction.items()},
+            "final": final,
+        } | {key: getattr(self, key) for key in ("energy", "energy_error", "method", "steps", "warnings")}
+
+    def csv(self) -> str:
+        text = io.StringIO()
+        writer = csv.writer(text, lineterminator="\n")
+        writer.writerow(["t [s]", *(f"{name} [{self.symbols[name].unit}]" for name in self.series)])
+        writer.writerows([f"{x + 0.0:.12g}" for x in row] for row in zip(self.time, *self.series.values(), strict=True))
+        return text.getvalue()
+
+
+def simulate(
+    entry: Entry,
+    duration: object,
+    values: Mapping[str, object],
+    tables: Iterable[Path] = (),
+    method: str = "auto",
+    tolerance: float = TOLERANCE,
+    points: int = POINTS,
+) -> Run:
+    model = as_model(entry)
+    with blame("the time"):
+        end = float(read_quantity(duration, parse_unit("s")))
+    method = _checked(end, method, tolerance, points)
+    with blame(model.id), np.errstate(all="ignore"):
+        equations = Equations(Setting(model, values, tables))
+        state = equations.setting.state(use_initial=True)
+        if not all(value.is_real and np.isfinite(float(value)) for value in state.values()):
+            raise DerivError("the starting state has no real value")
+        equations.refuse_singular_start(state)
+        motion = Motion(equations, np.array(list(state.values()), dtype=float), end, method, tolerance)
+        return _report(motion, np.linspace(0, end, points))
+
+
+def _checked(end: float, method: str, tolerance: float, points: int) -> str:
+    if not 1e-100 < end < 1e100:
+        raise DerivError("the time must be positive, and between 1e-100 and 1e100 s")
+    if not 1e-13 <= tolerance <= 1e-2:
+        raise DerivError("the tolerance must be between 1e-13 and 0.01")
+    if not 2 <= points <= _MOST_POINTS:
+        raise DerivError(f"the number of points must be between 2 and {_MOST_POINTS}")
+    if (known := {name.lower(): name for name in METHODS}.get(method.lower())) is None:
+        raise DerivError(f"there is no method {method}; the methods are {', '.join(METHODS)}")
+    return known
+
+
+def _outputs(motion: Motion, t: float) -> np.ndarray:
+    return motion.equations.outputs(motion.equations.arguments(t, motion.at(t)[1]))
+
+
+def _row(motion: Motion, t: float) -> np.ndarray:
+    equations, (phase, y) = motion.equations, motion.at(t)
+    outputs, split = equations.outputs(equations.arguments(t, y)), 2 + len(equations.links)
+    return np.concatenate((y[: 2 * equations.size], outputs[2:split], phase.instant(t, y).loads, outputs[split:]))
+
+
+def _report(motion: Motion, time: np.ndarray) -> Run:
+    equations, setting = motion.equations, motion.equations.setting
+    groups = {
+        "coordinates": [described(setting.model, item) for item in setting.system.coordinates],
+        "velocities": [described(setting.model, item) for item in setting.system.velocities],
+        "links": [link.symbol for link in equations.links],
+        "friction": [friction.symbol for friction in equations.frictions],
+        "inputs": [setting.symbols[name] for name in equations.inputs],
+    }
+    symbols = [item for group in groups.values() for item in group]
+    columns = np.array([_row(motion, t) for t in time]).T
+    series = {s.name: (x - float(s.unit.offset)) / float(s.unit.scale) for s, x in zip(symbols, columns, strict=True)}
+    # Peaks and the balance are judged on the solver's own steps, however few points are asked for.
+    count = len(motion.steps)
+    fine = np.interp(np.arange(3 * count + 1) / 3, np.arange(count + 1), motion.times)
+    states = np.array([motion.at(t)[1] for t in fine])
+    outputs = np.array([equations.outputs(equations.arguments(t, y)) for t, y in zip(fine, states, strict=True)]).T
+    works = states.T[2 * equations.size :]
+    energy, error = _balance(outputs[0], outputs[1], works)
+    return Run(
+        id=setting.model.id,
+        time=time,
+        series=series,
+        symbols={item.name: item for item in symbols},
+        groups={key: [item.name for item in group] for key, group in groups.items()},
+        peaks={s.name: _peak(motion, k, s, fine, outputs[k]) for k, s in enumerate(groups["links"], start=2)},
+        friction={s.name: _slip(motion, k, works[2 + k, -1]) for k, s in enumerate(groups["friction"])},
+        energy=energy,
+        energy_error=error,
+        method=" and ".join(motion.methods),
+        steps=count,
+        warnings=(*setting.warnings, *_doubts(motion, fine, states, error)),
+    )
+
+
+def _balance(energy: np.ndarray, kinetic: np.ndarray, works: np.ndarray) -> tuple[dict[str, float], float]:
+    """The worst gap in the balance, over the largest energy or work of the run."""
+    supplied, damped, heat = works[0], works[1], works[2:].sum(axis=0)
+    gap = energy - energy[0] - supplied + damped + heat
+    scale = max(np.abs(part).max() for part in (kinetic, energy - energy[0], supplied, damped, heat))
+    totals = {"start": energy[0], "supplied": supplied[-1], "damped": damped[-1], "slip": heat[-1], "end": energy[-1]}
+    return {key: float(value) for key, value in totals.items()}, float(np.abs(gap).max() / scale) if scale else 0.0
+
+
+def _peak(motion: Motion, column: int, item: Symbol, times: np.ndarray, values: np.ndarray) -> Peak:
+    sizes = np.r_[-1, np.abs(values), -1]
+    tops = np.flatnonzero((sizes[1:-1] >= sizes[:-2]) & (sizes[1:-1] > sizes[2:]))
+    found = [(float(times[np.abs(values).argmax()]), float(values[np.abs(values).argmax()]))]
+    for k in sorted(tops, key=lambda k: -sizes[k + 1])[:_CANDIDATES]:
+        low, high = times[max(k - 1, 0)], times[min(k + 1, len(times) - 1)]
+        if sizes[k + 1] > 0.98 * sizes.max():
+            options = {"xatol": 1e-5 * (high - low)}
+            t = minimize_scalar(lambda t: -abs(_outputs(motion, t)[column]), bounds=(low, high), options=options).x
+            found.append((float(t), float(_outputs(motion, t)[column])))
+    time, value = max(found, key=lambda pair: abs(pair[1]))
+    return Peak(float(item.unit.from_coherent(value)), item.unit.text, time)
+
+
+def _slip(motion: Motion, index: int, work: float) -> Slip:
+    events: list[tuple[float, str]] = []
+    ends = [*(t for t, _ in motion.phases[1:]), np.inf]
+    for (start, phase), end in zip(motion.phases, ends, strict=True):
+        mark = _MARKS[int(phase.directions[index])]
+        # A friction that starts with no load and no capacity takes an instant to find out what it does.
+        if (events or end > 1e-6 * motion.end) and mark not in [last for _, last in events[-1:]]:
+            events.append((start if events else 0.0, mark))
+    lock_time = next((t for t, mark in events[1:] if mark == "sticks"), None)
+    return Slip(lock_time, events[-1][1] == "sticks", float(work), tuple(events))
+
+
+def _doubts(motion: Motion, times: np.ndarray, states: np.ndarray, error: float) -> Iterable[str]:
+    setting = motion.equations.setting
+    if not error <= _DOUBTFUL_BALANCE:
+        yield f"the energy balance is off by {error:.2g}; tighten the tolerance, or look for a jump in an energy"
+    for curve in setting.curves:
+        keys = times if curve.key == "t" else states[:, setting.states.index(setting.term(curve.key))]
+        margin = 1e-6 * (curve.knots[-1] - curve.knots[0])
+        if keys.min() < curve.knots[0] - margin or keys.max() > curve.knots[-1] + margin:
+            yield f"{curve.key} went beyond the table of {curve.name}, which kept its end value there"
+    for item, values in zip(setting.states, states.T, strict=False):
+        own = described(setting.model, item)
+        low, high = float(own.coherent_range().low), float(own.coherent_range().high)
+        margin = 1e-6 * np.abs(values).max()
+        if (outside := (values < low - margin) | (values > high + margin)).any():
+            yield f"{own.name} left its range at about t = {times[outside.argmax()]:.3g} s"

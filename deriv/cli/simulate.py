@@ -1,0 +1,67 @@
+"""`deriv simulate`: a model's motion and loads over time."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from deriv.cli.options import Json, With
+from deriv.cli.output import print_json
+
+Time = Annotated[str, typer.Option("--time", metavar="DURATION", help="How long to run, as in 2 or 300ms.")]
+Inputs = Annotated[list[Path] | None, typer.Option("--inputs", metavar="FILE", help="A CSV table of inputs.")]
+Output = Annotated[Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write the motion as .csv.")]
+Plot = Annotated[Path | None, typer.Option("--plot", metavar="FILE", help="Plot it: .png, .svg or .pdf.")]
+Points = Annotated[int, typer.Option("--points", metavar="N", help="Rows of the CSV file and points of the plot.")]
+Method = Annotated[str, typer.Option("--method", metavar="NAME", help="auto, DOP853, Radau, LSODA, BDF or RK45.")]
+Tolerance = Annotated[float, typer.Option("--tolerance", metavar="X", help="The solver's relative tolerance.")]
+
+
+def command(
+    entry_id: Annotated[str, typer.Argument(metavar="ID", help="A model, such as clutch.two_mass_model.")],
+    values: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="NAME=VALUE...", help="Parameters, starting values, and inputs, which may be expressions."
+        ),
+    ] = None,
+    time: Time = "1 s",
+    inputs: Inputs = None,
+    output: Output = None,
+    plot: Plot = None,
+    points: Points = 2001,
+    method: Method = "auto",
+    tolerance: Tolerance = 1e-10,
+    files: With = None,
+    as_json: Json = False,
+) -> None:
+    """Simulate a model: peak link torques, lock-up times, slip work and the energy balance."""
+    from deriv.calc.dynamics.simulate import simulate
+    from deriv.calc.inputs import split_assignments
+    from deriv.catalogue.catalogue import Catalogue
+    from deriv.errors import DerivError
+    from deriv.files import write_atomically
+    from deriv.sheets.dynamics_text import run_text
+
+    if output and output.suffix.lower() != ".csv":
+        raise DerivError(f"{output}: the output is a .csv file; --plot writes a picture")
+    if output and output.resolve() in [path.resolve() for path in inputs or ()]:
+        raise DerivError(f"{output}: the output would replace the table of inputs")
+    if plot:
+        from deriv.sheets.dynamics_plots import run_figure
+        from deriv.sheets.error_plot import plot_format, save_figure
+
+        plot_format(plot)
+    entry, given = Catalogue(files or ()).get(entry_id), split_assignments(values or ())
+    run = simulate(entry, time, given, inputs or (), method, tolerance, points)
+    if output:
+        write_atomically(output, run.csv())
+    if plot:
+        save_figure(run_figure(run), plot)
+    if as_json:
+        print_json(run.to_json())
+    else:
+        print(run_text(run))
+    for warning in run.warnings:
+        print(f"warning: {warning}", file=sys.stderr)
