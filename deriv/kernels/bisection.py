@@ -30,6 +30,8 @@ def first_root(residual: Callable[..., float], nodes: Sequence[float], *inputs: 
             fx = residual(x, *inputs)
             if fx == 0:
                 return x
+            if math.isnan(fa) and math.isfinite(fx):  # b alone may be too close to the root to give a scale
+                size += abs(fx)
             a, fa, b, fb = (a, fa, x, fx) if fx * side > 0 else (x, fx, b, fb)
         if abs(fa - fb) <= 1e-4 * size:  # and so not a pole, a jump or the edge of the domain
             return b
@@ -61,6 +63,7 @@ def _halved(residual: Callable[..., Any], columns: list[Any], a: Any, fa: Any, b
         if not busy.any():
             break
         fx = residual(x, *columns)
+        size = np.where(busy & np.isnan(fa) & np.isfinite(fx), size + abs(fx), size)
         same = fx * side >= 0
         a, fa = np.where(busy & ~same, x, a), np.where(busy & ~same, fx, fa)
         b, fb = np.where(busy & same, x, b), np.where(busy & same, fx, fb)

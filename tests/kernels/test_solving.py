@@ -41,6 +41,8 @@ def test_a_root_beside_the_edge_of_the_domain_or_a_pole(backend, formula):
     edge = formula("y = x + sqrt(x - c)", x=[0, 1000], c=[1, 2], y=[0, 2000]).kernel("x")
     assert_allclose(edge(y=[1.5101, 0.5], c=1.5), [1.5001, np.nan], 1e-13)
     assert edge(y=1.5101, c=1.5) == approx(1.5001, rel=1e-13)
+    far = formula("y = x + sqrt(x - c)", x=[0, 10], c=[9, 9.5], y=[0, 20]).kernel("x")
+    assert [*far(y=[10.9] * 2, c=9.19), far(y=10.9, c=9.19)] == approx([10] * 3, rel=1e-13)
     pole = formula("y = 1/(x - 1.3) - x**3 + x**2/9", x=[1, 1.75], y=[-20, 10]).kernel("x")
     at = np.array([1.05, 1.7])
     values = 1 / (at - 1.3) - at**3 + at**2 / 9

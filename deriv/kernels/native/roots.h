@@ -35,6 +35,7 @@ static void first_roots(loop *residual, const double *nodes, int count, int64_t 
                 uint64_t moves = -(uint64_t)((x[i] != a[i]) & (x[i] != b[i]) & (fb[i] != 0));
                 uint64_t same = -(uint64_t)(fx[i] * copysign(1, fb[i]) >= 0);
 #define TAKE(mask, to, from) to = from_bits((bits_of(from) & (mask)) | (bits_of(to) & ~(mask)))
+                TAKE(moves & -(uint64_t)((fa[i] != fa[i]) & (fabs(fx[i]) < INFINITY)), size[i], size[i] + fabs(fx[i]));
                 TAKE(moves & same, b[i], x[i]), TAKE(moves & same, fb[i], fx[i]);
                 TAKE(moves & ~same, a[i], x[i]), TAKE(moves & ~same, fa[i], fx[i]);
                 x[i] = 0.5 * (a[i] + b[i]), busy |= moves;
