@@ -111,13 +111,20 @@ def read_document(path: Path, label: str = "") -> Document:
     text = read_text(path)
     with blame(label or str(path)):
         try:
-            raw = tomllib.loads(text, parse_float=Decimal)
+            raw = _parsed(text)
         except (ValueError, RecursionError, InvalidOperation) as error:
             raise DerivError(f"not valid TOML: {error}") from None
         _check_header(raw)
         document = Document(label or str(path), raw)
         _ = document.entries, document.checks
         return document
+
+
+def _parsed(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text, parse_float=Decimal)
+    except tomllib.TOMLDecodeError:  # text pasted from a page may have no-break spaces, which TOML takes only in quotes
+        return tomllib.loads(re.sub("[\xa0\u2007\u2009\u202f]", " ", text), parse_float=Decimal)
 
 
 def _check_header(raw: fields.Raw) -> None:

@@ -35,11 +35,14 @@ _DECIMAL = {
     for mark, other in (".,", ",.")
 }
 _SIMPLE = re.compile(r"([-+]?[0-9]{1,17}(?:\.[0-9]{1,30})?(?:[eE][-+]?[0-9]{1,2})?)\s*((?:[^\W\d]|[%°]|(?<=\s)1/).*)?")
+_COMMA_LIST = r"\[[^;\n]*\]"  # in [1,2] the comma is no decimal mark
+_WIDE_DIGITS = str.maketrans("０１２３４５６７８９", "0123456789")
 _WORDS = {".": "point", ",": "comma"}
 
 
 def _typed(cells: Sequence[str]) -> str:
-    return "\n".join([cell for cell in cells if type(cell) is str])
+    text = "\n".join([cell for cell in cells if type(cell) is str])
+    return re.sub(_COMMA_LIST, "", text) if "[" in text else text
 
 
 def decimal_mark(columns: Mapping[Heading, Sequence[str]], numbers: Sequence[int], delimiter: str) -> str:
@@ -68,7 +71,9 @@ def _doubts(cells: Sequence[str], numbers: Sequence[int], mark: str) -> Iterator
 
 def pointed(text: str, mark: str) -> str:
     """With decimal points, and nothing between the thousands."""
-    text = re.sub(r"(?<![0-9.,])[1-9][0-9]{0,2}(?:['’ ][0-9]{3})+(?![0-9/])", _joined, tidied(text))
+    text = re.sub(
+        r"(?<![0-9.,])[1-9][0-9]{0,2}(?:['’ ][0-9]{3})+(?![0-9/])", _joined, tidied(text).translate(_WIDE_DIGITS)
+    )
     if not mark:
         return text
     other = "," if mark == "." else "."
@@ -98,7 +103,7 @@ class Column:
             return text
         if _DATE.match(text):
             raise DerivError(f"{text} {DATE_FAULT}")
-        if not isinstance(cell, Stored):
+        if not isinstance(cell, Stored) and not re.match(_COMMA_LIST, text):
             text = pointed(text, self.mark)
         if ";" in text or text.startswith("["):
             has_unit = split_quantity(re.split(r"[;\[]|, ", text)[-1].replace("]", " "))[1] is not None

@@ -1,5 +1,7 @@
 """A file of cases, read for the symbols of one formula, table or procedure."""
 
+import re
+from bisect import bisect_left
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -11,6 +13,7 @@ from deriv.calc.design.terms import Slot
 from deriv.errors import DerivError, blame, suggest
 
 _MARKS = {"point": ".", ".": ".", "comma": ",", ",": ","}
+_TOTAL = re.compile(r"((grand )?totals?|sum|summe|gesamt|итого|всего|сумма):?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -62,7 +65,8 @@ def read_cases(source: Source, slots: Mapping[str, Slot], shared: Collection[str
         ignored = {place for word in source.ignore for place in _places(word, header)}
         found = headings.read(header, ignored)
         if numbers and _take_units(headings, found, header, columns):
-            numbers, faults = numbers[1:], {place - 1: fault for place, fault in faults.items() if place}
+            del numbers[0]
+        skipped = _drop_other_rows(headings, found, grid.rows[top], numbers, columns)
         if not numbers:
             raise DerivError(f"there are no cases under the header in row {top + 1}")
         unread = [place for place, text in enumerate(header) if text and place not in ignored]
@@ -75,6 +79,9 @@ def read_cases(source: Source, slots: Mapping[str, Slot], shared: Collection[str
     notes = [f"copied and not read: {', '.join(header[place] for place in unread)}"] if unread else []
     above = (k for k, row in enumerate(grid.rows[:top]) if any(headings.split(c.partition("=")[0])[0] for c in row))
     notes += [f"row {k + 1} is above the header, and is not read" for k in above]
+    notes += skipped
+    kept = set(numbers) if faults else ()
+    faults = {bisect_left(numbers, n): fault for n, fault in faults.items() if n in kept}
     inputs = {name: Column(heading, slots[name], columns[heading.place], mark) for name, heading in found.items()}
     written = mark or ("," if grid.delimiter == ";" else ".")
     return Cases(
@@ -94,7 +101,7 @@ def _header_place(grid: Grid, headings: Headings) -> int:
 
 
 def _body(grid: Grid, start: int, header: list[str]) -> tuple[list[int], list[list[str]], dict[int, str]]:
-    """The rows that are not empty: their numbers, their cells by column, and what is wrong with their shape."""
+    """The rows that are not empty: their numbers, their cells by column, and by number, what is wrong with them."""
     numbers = [n for n, row in enumerate(grid.rows[start:], start + 1) if "".join(row).strip()]
     rows, faults = [grid.rows[n - 1] for n in numbers], {}
     if not grid.delimiter:  # a workbook's cells cannot slip into the next column
@@ -104,7 +111,7 @@ def _body(grid: Grid, start: int, header: list[str]) -> tuple[list[int], list[li
         row = rows[place]
         if "".join(row[width:]).strip():
             cause = "; a decimal comma needs quotes round it in this file" * (grid.delimiter == ",")
-            faults[place] = f"it has {len(row)} cells and the header has {width}{cause}"
+            faults[numbers[place]] = f"it has {len(row)} cells and the header has {width}{cause}"
             row = [*row[: width - 1], grid.delimiter.join(row[width - 1 :])]
         rows[place] = row + [""] * (width - len(row))
     columns = [_trimmed([row[k] for row in rows]) for k in range(width)]
@@ -146,6 +153,30 @@ def _take_units(headings: Headings, found: dict[str, Heading], header: list[str]
         if (text := column.pop(0).strip("[]")) and text not in header[place].partition(" ")[2]:
             header[place] += f" [{text}]"
     return True
+
+
+def _drop_other_rows(
+    headings: Headings, found: Mapping[str, Heading], header: list[str], numbers: list[int], columns: list[list[str]]
+) -> list[str]:
+    """A repeated header and a last row of totals are no cases. A different header starts rows that would be misread."""
+    worded = set()
+    for cells in (columns[h.place] for name, h in found.items() if not headings.slots[name].is_text):
+        if re.search(r"\n[^\W\d]", "\n".join(["", *cells])):
+            names = {cell for cell in set(cells) if cell[:1].isalpha() and headings.split(cell)[0]}
+            worded |= {place for place, cell in enumerate(cells) if cell in names}
+    dropped = {}
+    for place in sorted(worded):
+        row = [tidied(cells[place]) for cells in columns]
+        if all(row[h.place] == tidied(header[h.place]) for h in found.values()):
+            dropped[place] = "repeats the header"
+        elif headings.rate(row)[1]:
+            raise DerivError(f"row {numbers[place]} is a second, different header; put each table in a file of its own")
+    if len(numbers) > 1 and any(_TOTAL.fullmatch(cells[-1]) for cells in columns):
+        dropped[len(numbers) - 1] = "is a total"
+    notes = [f"row {numbers[place]} {what}, and is left out" for place, what in dropped.items()]
+    for items in (numbers, *columns) if dropped else ():
+        items[:] = [item for place, item in enumerate(items) if place not in dropped]  # type: ignore[assignment]
+    return notes[:5]
 
 
 def _refuse_near_misses(
