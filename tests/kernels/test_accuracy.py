@@ -39,13 +39,14 @@ def prepared(formulas, count):
 def handbook():
     catalogue, kept = Catalogue(), []
     chosen = [i for i in catalogue.select([]) if os.environ.get("CI") or zlib.crc32(i.encode()) % 16 == 0]
-    for formula in (entry for entry in map(catalogue.get, chosen) if entry.type == "formula"):
+    formulas = [entry for entry in map(catalogue.get, chosen) if entry.type == "formula"]
+    for formula in formulas:
         try:
             make_plan(formula_problem(formula))
         except DerivError:
             continue
         kept.append(formula)
-    assert len(kept) > 0.7 * len(chosen)
+    assert len(kept) > 0.7 * len(formulas)
     return prepared(kept, 24)
 
 
