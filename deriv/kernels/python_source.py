@@ -38,7 +38,7 @@ _FOR_FLOATS: dict[str, Any] = {
     **{name: getattr(math, name) for name in (*_BOTH, *_ARCS, "erf", "erfc", "pow")},
     **_SCIPY,
     "abs": math.fabs,
-    "cbrt": lambda x: math.cbrt(x) if x >= 0 else math.nan,
+    "cbrt": math.cbrt,
     "floor": lambda x: float(math.floor(x)),
     "ceil": lambda x: float(math.ceil(x)),
     "sign": lambda x: 1.0 if x > 0 else -1.0 if x < 0 else x,
@@ -99,6 +99,8 @@ class Source:
                 return f"(-{args[0]})"
             case "powi":
                 return self._power(args[0], term.value)
+            case "cbrt" if not self.arrays:
+                return f"(cbrt(c) if (c := {args[0]}) >= 0.0 else nan)"
             case "if":
                 return f"where({', '.join(args)})" if self.arrays else f"({args[1]} if {args[0]} else {args[2]})"
         return f"({args[0]} {_INFIX[term.op]} {args[1]})" if term.op in _INFIX else f"{term.op}({', '.join(args)})"
