@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 import sympy as sp
-from mpmath.libmp import to_rational
 
 from deriv.algebra.reals import Real, Undefined, mp, real, real_or_none
 from deriv.catalogue.formula import Formula
@@ -88,7 +87,7 @@ def _value(result: sp.Basic, point: Point) -> Real:
     if not (result.has(sp.erf) and isinstance(result, sp.Expr)):
         return value
     # In its tails erf is 1 to more than 50 digits, so SymPy raises the precision until 50 are left.
-    exact = {x: sp.Rational(*to_rational(point[x]._mpf_)) for x in result.free_symbols}
+    exact = {x: sp.Float(point[x], 400) for x in result.free_symbols}
     return real(result.xreplace(exact).evalf(50, maxn=1000, chop=False))
 
 

@@ -15,7 +15,8 @@ def formula_kernel(formula: Formula, target: str | Sequence[str] | None = None) 
     """
     with blame(formula.id):
         sides = [node.args[0].names() for node in formula.written if node.text == "="]
-        if target is None and not formula.outputs and any(len(set(names)) != 1 for names in sides):
+        is_plain = formula.outputs or formula.kind == "criterion" or all(len(set(names)) == 1 for names in sides)
+        if target is None and not is_plain:
             raise DerivError(f"name the symbol to compute: one of {', '.join(formula.symbols)}")
         problem = formula_problem(formula, target)
         names = tuple(x.name for x in problem.arguments)

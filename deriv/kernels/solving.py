@@ -17,7 +17,7 @@ Solved = tuple[list[sp.Basic], Implicit | None]
 
 def default_targets(formula: Formula) -> list[str]:
     """The symbols alone on the left, or else the first that each equation names. None for a criterion."""
-    if formula.outputs:
+    if formula.outputs or formula.kind == "criterion":
         return formula.outputs
     found: list[str] = []
     for node in formula.written:
