@@ -45,7 +45,8 @@ def test_a_refuted_formula_needs_the_flag_and_is_marked(tmp_path, write):
 
 
 def test_a_matlab_file_from_before_a_refutation_is_pointed_out(tmp_path, write):
-    export(tmp_path, write(WRONG), "--to", "matlab", "-o", "out", "--include-refuted")
+    (tmp_path / "out").mkdir()
+    (tmp_path / "out/mine_wrong.m").touch()
     done = export(tmp_path, write(WRONG), "--to", "matlab", "-o", "out")
     assert "mine_wrong.m is left from an earlier export" in done.stdout
 

@@ -60,6 +60,13 @@ def test_outside_the_domain_there_is_no_number(target, awkward):
     assert whole_power == [[-8.0]]
 
 
+@pytest.mark.parametrize("target", [name for name in targets.TARGETS if name != "excel"], indirect=True)
+def test_a_root_beside_a_node_is_found_though_the_other_node_is_outside_the_domain(target, awkward):
+    roots = [1 - k * 1e-14 for k in range(1, 9)]
+    (rows,) = target.values([(awkward["edge"], [(math.sqrt(x - 0.3) + math.exp(x),) for x in roots])])
+    assert [row[0] for row in rows] == pytest.approx(roots, rel=1e-14)
+
+
 def test_the_self_test_passes_and_catches_an_error_in_the_tenth_digit(target, awkward):
     library = targets.expressible(Library(tuple(awkward.values())), target.target)
     assert all(routine.references for routine in library.routines)
