@@ -182,10 +182,22 @@ class _Driveline:
             "forces": self.forces(),
             "friction": [part.values["capacity"] for part in self.parts if part.kind == "clutches"],
             "links": [link for part in self.parts if part.kind in ("shafts", "dampers") for link in self.links(part)],
-            "initial": [f"omega_{self.leader[n]} = {speed}{self.per_ratio(n, -1)}" for n, speed in self.speeds.items()],
+            "initial": self.initial(),
             "units": "any",
             "symbols": dict(fields.table(self.raw, "symbols")) | self.values.made,
         }
+
+    def initial(self) -> list[str]:
+        """A body with no speed of its own turns with the nearest one that has, unless a clutch is between them."""
+        speeds = {self.leader[name]: speed + self.per_ratio(name, -1) for name, speed in self.speeds.items()}
+        reached = list(speeds)
+        for first in reached:
+            joints = (part for name in self.groups[first] for part in self.at[name] if part.kind == "shafts")
+            for other in (self.leader[end] for part in joints for end in part.ends if end != GROUND):
+                if other not in speeds:
+                    speeds[other] = speeds[first]
+                    reached.append(other)
+        return [f"omega_{first} = {speeds[first]}" for first in self.moving if first in speeds]
 
     def reduced_inertia(self, first: str) -> str:
         return " + ".join(self.inertias[n] + self.per_ratio(n, 2) for n in self.groups[first] if self.inertias[n])

@@ -20,7 +20,7 @@ from deriv.catalogue.readings import dimension_fault
 from deriv.catalogue.scope import TIME, Scope, merged
 from deriv.errors import DerivError, blame, suggest
 from deriv.notation.parser import is_condition
-from deriv.notation.symbolic import symbol, variable_of
+from deriv.notation.symbolic import symbol, to_sympy, variable_of
 from deriv.notation.tree import Node
 
 ENERGIES = ("kinetic", "potential", "dissipation")
@@ -69,7 +69,8 @@ class Model(Formula):
     def plain(self, node: Node, defined: Mapping[sp.Symbol, sp.Expr] | None = None) -> sp.Basic:
         """In coherent units and the plain symbols of `system`, with `defined` put in: by default, `definitions`."""
         defined = self.definitions if defined is None else defined
-        expr = self.scope.coherent(node)
+        # Functions of time are slow to build, and only a derivative needs them.
+        expr = self.scope.coherent(node) if any(map(variable_of, node.walk())) else to_sympy(node)
         swaps = {item: defined.get(symbol(item.name), symbol(item.name)) for item in expr.atoms(AppliedUndef)}
         for rate in expr.atoms(sp.Derivative):
             if rate.expr not in swaps:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cache
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -31,6 +32,7 @@ def symbol(name: str) -> sp.Symbol:
     return sp.Symbol(name, real=True)
 
 
+@cache
 def function(name: str) -> sp.FunctionClass:
     return sp.Function(name, real=True)
 

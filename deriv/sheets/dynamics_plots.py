@@ -31,8 +31,8 @@ def modes_figure(modes: "Modes", response: "Response") -> Figure:
     highest = max(np.nanmax(line.get_ydata()) for line in sizes.lines)
     if sizes.get_ylim()[0] < highest * 1e-7:
         sizes.set_ylim(highest * 1e-7, min(top, highest * 3))
-    phases.sharex(sizes)
-    phases.set(xlabel="frequency, Hz", ylabel="phase, deg", yticks=(-360, -180, 0))
+    phases.set(xscale="log", xlabel="frequency, Hz", ylabel="phase, deg", yticks=(-360, -180, 0))
+    phases.set_xlim(sizes.get_xlim())
     for axes in (shapes, sizes, phases):
         _finish(axes)
     return figure
@@ -56,8 +56,7 @@ def _draw_shapes(axes: Axes, modes: "Modes") -> None:
 def run_figure(run: "Run") -> Figure:
     """A panel for each unit among the speeds, the links, and the frictions and inputs."""
     groups = run.groups
-    # Actual torques differ by the gear ratios; reduced ones can share an axis.
-    links = [name for name in groups["links"] if f"{name}_red" not in groups["links"]]
+    links = [name for name in groups["links"] if not name.endswith("_red")]
     kinds = {
         "position": [] if links or groups["friction"] else groups["coordinates"],
         "speed": groups["velocities"],
@@ -85,7 +84,7 @@ def _draw_series(axes: Axes, run: "Run", names: list[str]) -> None:
     for name in _spread(names):
         peak, slip = run.peaks.get(name), run.friction.get(name)
         label = f"{name}, peak {peak.value:.5g}" if peak else name
-        label += f", first locks at {slip.lock_time:.4g} s" if slip and slip.lock_time else ""
+        label += f", locked from {slip.lock_time:.4g} s" if slip and slip.lock_time else ""
         (line,) = axes.plot(run.time, run.series[name], linewidth=1.1, label=label)
         if peak:
             axes.plot(peak.time, peak.value, "o", color=line.get_color(), markersize=5, clip_on=False)

@@ -79,7 +79,7 @@ def run_text(run: "Run") -> str:
         [
             [f"{run.id} over {run.time[-1]:g} s, in {run.steps} steps of {run.method}"],
             aligned([("link", "peak", "at", "meaning"), *peaks]),
-            aligned([("friction", "first locks at", "slip work", "history"), *slips]),
+            aligned([("friction", "locked from", "slip work", "history"), *slips]),
             aligned([("coordinate", "at the end", "velocity", "at the end"), *final]),
             [energy, f"Energy-balance error: {run.energy_error:.1e}"],
         ]

@@ -34,7 +34,7 @@ def spectrum(matrices: Matrices, mass: np.ndarray, damping: np.ndarray, stiffnes
         row[list(pivot.column)] = np.sqrt(pivot.size) * np.array(list(pivot.column.values()))
     omegas, elastic = np.zeros(0), np.zeros((size, 0))
     if pivots:
-        vectors, omegas, _ = la.svd(la.solve_triangular(lower, root.T, lower=True), False, lapack_driver="gesvd")
+        vectors, omegas, _ = la.svd(la.solve_triangular(lower, root.T, lower=True), full_matrices=False)
         omegas, elastic = omegas[::-1], la.solve_triangular(lower.T, vectors[:, ::-1])
     rigid = _null_vectors(pivots, size)
     found = Spectrum(np.r_[np.zeros(size - len(pivots)), omegas], np.zeros(size), np.c_[rigid, elastic])
@@ -69,7 +69,7 @@ def _damp(found: Spectrum, normal: np.ndarray, damping: np.ndarray, is_passive: 
         found.ratios[elastic] = np.inf
         found.ratios[elastic[modes]] = -roots[swinging[chosen]].real / np.abs(roots[swinging[chosen]])
         found.notes.append(
-            "Damping couples the modes. Frequencies and shapes are the undamped ones; the ratios are of the exact roots."
+            "Damping couples the modes. Frequencies and shapes are the undamped ones; the ratios are exact."
         )
     if is_passive:
         found.ratios = np.maximum(found.ratios, 0)

@@ -1,4 +1,4 @@
-"""The generated functions of a simulation: forces, mass matrix, Jacobian and outputs, as functions of time and state."""
+"""The generated functions of a simulation: forces, mass matrix, Jacobian and outputs, in time and the state."""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -59,7 +59,10 @@ class Equations:
         offsets = [setting.put(friction.offset) for friction in self.frictions]
         terms = balance(system)
         powers = [setting.put(p.xreplace(no_friction)) for p in (terms.applied + terms.driven, terms.dissipated)]
-        energies = [setting.put(terms.energy), setting.put(system.kinetic)]
+        self._masses = jacobians(self._residuals, system.accelerations)[0]
+        v = system.velocities
+        quadratic = sp.Add(*(x * v[i] * v[j] / 2 for i, row in enumerate(self._masses) for j, x in row.items()))
+        energies = [setting.put(terms.energy), quadratic]  # the second is the scale for errors in the first
         loads = [setting.put(link.load) for link in self.links]
         segments = [item for curve in setting.curves for item in (curve.offset, curve.slope)]
         self._arguments = [time, *setting.states, *segments]
@@ -77,7 +80,6 @@ class Equations:
         self.forces = Generated(self._arguments, [*forces, *self._capacities, *powers])
         inputs = [setting.put(setting.term(name)) for name in self.inputs]
         self.outputs = Generated(self._arguments, [*energies, *loads, *inputs])
-        self._masses = jacobians(self._residuals, system.accelerations)[0]
         self.has_constant_mass = not any(x.free_symbols for row in self._masses for x in row.values())
         if self.has_constant_mass:
             refuse_singular(self._masses, model.coordinates)

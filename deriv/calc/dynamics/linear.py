@@ -51,7 +51,15 @@ class Linear:
             about = f"{given} and the rest of the state zero" if given else "rest with every coordinate zero"
             self.notes.append(f"The model is nonlinear, and is linearised about {about}.")
             self._check_equilibrium()
+            self._check_corners(whole)
         return matrices
+
+    def _check_corners(self, whole: Matrices) -> None:
+        steps = {step for entry in whole.entries for step in entry.atoms(sp.sign) if step.xreplace(self.point) == 0}
+        for step in sorted(steps, key=str):
+            if whole.at({step: sp.S.One}).at(self.point) != whole.at({step: sp.S.NegativeOne}).at(self.point):
+                self.warnings.append("a force has a corner at this state, and the mean of its two slopes is used")
+                return
 
     def _check_equilibrium(self) -> None:
         """A force that is left over must be small beside the terms that it is the sum of, or beside their slopes."""

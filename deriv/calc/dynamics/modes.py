@@ -120,8 +120,8 @@ def as_model(entry: Entry) -> Model:
 def modes(entry: Entry, values: Mapping[str, object], locked: Iterable[str] = ()) -> Modes:
     model = as_model(entry)
     with blame(model.id):
-        linear = Linear(Setting(model, values), locked)
         try:
+            linear = Linear(Setting(model, values), locked)
             found = spectrum(linear.matrices, *linear.floats)
         except (np.linalg.LinAlgError, OverflowError):
             raise DerivError("the mass matrix is too nearly singular, or the values too far apart") from None

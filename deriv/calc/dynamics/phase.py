@@ -28,7 +28,7 @@ class Phase:
     """The state is the coordinates, the velocities, the work put in, the dampers' work and each friction's work."""
 
     def __init__(self, equations: Equations, directions: np.ndarray, weights: np.ndarray) -> None:
-        """A direction is 1 or -1 for slip, and 0 for sticking. Frictions in parallel share a load by their `weights`."""
+        """A direction is 1 or -1 for slip, and 0 for sticking. Parallel frictions share a load by `weights`."""
         self.equations, self.directions, self.size = equations, directions, equations.size
         self.stuck = np.flatnonzero(directions == 0)
         self._weights = np.sqrt(np.maximum(weights[self.stuck], 1e-6 * weights.max(initial=0) + _TINY))

@@ -20,6 +20,7 @@ from deriv.notation.quantity import read_quantity, split_quantity
 from deriv.notation.symbolic import symbol
 
 _MOST_NAMED = 12
+_WITH_A_UNIT = re.compile(r"[-+0-9.eE ]+\*\s*(\w+) +\w.*")  # 400*t N*m, where t would be read as tonnes
 _LIKE_A_QUANTITY = re.compile(r"\s*[-+]?[0-9][0-9.,]*+(?:[eE][-+]?[0-9]+)?+\s*(?:\w|$)")
 
 
@@ -75,6 +76,8 @@ class Setting:
         if isinstance(value, str) and self._is_expression(value):
             return read_expression(value, item, self.symbols).xreplace(self.plain)
         number, span = read_quantity(value, item.unit), item.stated_range()
+        if number and not 1e-60 < abs(number) < 1e60:
+            raise DerivError("its size must be between 1e-60 and 1e60")
         if item.values and number not in item.values:
             raise DerivError(f"it can only be {' or '.join(f'{float(x):g}' for x in item.values)}")
         if not span.low <= number <= span.high:
@@ -89,8 +92,11 @@ class Setting:
         try:
             names = self.model.scope.parse(text).names()
         except DerivError:
+            if "*" in text and (found := _WITH_A_UNIT.fullmatch(text)) and found[1] in self.symbols:
+                raise DerivError("in an expression, a unit goes with its number in brackets: [400 N*m/s]*t") from None
             return not _is_quantity(text) and not _LIKE_A_QUANTITY.match(text)
-        return any(name in self.symbols for name in names) or not _is_quantity(text)
+        is_word = names == [text.strip()]
+        return any(name in self.symbols for name in names) or not (is_word or _is_quantity(text))
 
     def _add_curve(self, curve: Curve) -> None:
         item, key = symbol(curve.name), self.term(curve.key)

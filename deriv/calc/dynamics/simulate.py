@@ -40,8 +40,7 @@ class Peak:
 
 @dataclass(frozen=True)
 class Slip:
-    lock_time: float | None  # when it first stopped slipping
-    locked_at_end: bool
+    lock_time: float | None  # from when it stays locked; None if it slips at the end
     slip_work: float
     events: tuple[tuple[float, str], ...]  # from the start, each change between sticking and slipping
 
@@ -95,7 +94,10 @@ def simulate(
         end = float(read_quantity(duration, parse_unit("s")))
     method = _checked(end, method, tolerance, points)
     with blame(model.id), np.errstate(all="ignore"):
-        equations = Equations(Setting(model, values, tables))
+        try:
+            equations = Equations(Setting(model, values, tables))
+        except OverflowError:
+            raise DerivError("the values are too large to compute with") from None
         state = equations.setting.state(use_initial=True)
         if not all(value.is_real and np.isfinite(float(value)) for value in state.values()):
             raise DerivError("the starting state has no real value")
@@ -145,19 +147,22 @@ def _report(motion: Motion, time: np.ndarray) -> Run:
     outputs = np.array([equations.outputs(equations.arguments(t, y)) for t, y in zip(fine, states, strict=True)]).T
     works = states.T[2 * equations.size :]
     energy, error = _balance(outputs[0], outputs[1], works)
+    peaks = {s.name: _peak(motion, k, s, fine, outputs[k]) for k, s in enumerate(groups["links"], start=2)}
+    growing = np.abs(outputs[2:, -1]) > np.abs(outputs[2:, :-1]).max(axis=1) * (1 + 1e-6)
+    rising = [f"{name} is still rising when the run ends" for name, grows in zip(peaks, growing, strict=False) if grows]
     return Run(
         id=setting.model.id,
         time=time,
         series=series,
         symbols={item.name: item for item in symbols},
         groups={key: [item.name for item in group] for key, group in groups.items()},
-        peaks={s.name: _peak(motion, k, s, fine, outputs[k]) for k, s in enumerate(groups["links"], start=2)},
+        peaks=peaks,
         friction={s.name: _slip(motion, k, works[2 + k, -1]) for k, s in enumerate(groups["friction"])},
         energy=energy,
         energy_error=error,
         method=" and ".join(motion.methods),
         steps=count,
-        warnings=(*setting.warnings, *_doubts(motion, fine, states, error)),
+        warnings=(*setting.warnings, *rising[:1], *_doubts(motion, fine, states, error)),
     )
 
 
@@ -192,8 +197,7 @@ def _slip(motion: Motion, index: int, work: float) -> Slip:
         # A friction that starts with no load and no capacity takes an instant to find out what it does.
         if (events or end > 1e-6 * motion.end) and mark not in [last for _, last in events[-1:]]:
             events.append((start if events else 0.0, mark))
-    lock_time = next((t for t, mark in events[1:] if mark == "sticks"), None)
-    return Slip(lock_time, events[-1][1] == "sticks", float(work), tuple(events))
+    return Slip(events[-1][0] if events[-1][1] == "sticks" else None, float(work), tuple(events))
 
 
 def _doubts(motion: Motion, times: np.ndarray, states: np.ndarray, error: float) -> Iterable[str]:
