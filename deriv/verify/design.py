@@ -16,11 +16,8 @@ from deriv.verify.result import Outcome, Step
 def run(check: Check, catalogue: Catalogue) -> Outcome:
     options = check.options
     fields.allow_keys(options, ("inputs", "printed", "fails", "tolerance", "source", "note"))
-    inputs = {
-        name: "; ".join(map(cell_text, fields.items(options["inputs"], name)))
-        for name in fields.table(options, "inputs")
-    }
-    printed = {name: cell_text(value) for name, value in fields.table(options, "printed").items()}
+    inputs = _texts(fields.table(options, "inputs"))
+    printed = _texts(fields.table(options, "printed"))
     if not printed or set(printed) & set(inputs):
         raise DerivError("`printed` must name one or more results, and none of the inputs")
     if "tolerance" in options and "note" not in options:
@@ -52,10 +49,18 @@ def _compared(found: Design, name: str, text: str, tolerance: float) -> tuple[bo
         return False, f"{name} was not reached"
     value, unit = found.values[name], found.unit(name)
     words = f"{name} = {shown(value, unit)}, printed as {text}"
-    if isinstance(value, tuple):
-        raise DerivError(f"{name} is a list; compare single values")
     if isinstance(value, str):
         return value == text, words
+    numbers, parts = value if isinstance(value, tuple) else (value,), text.split(";")
+    agree = (_agrees(number, part, unit, tolerance) for number, part in zip(numbers, parts, strict=True))
+    return len(numbers) == len(parts) and all(agree), words
+
+
+def _agrees(value: float, text: str, unit: Unit, tolerance: float) -> bool:
     wanted = float(read_quantity(text, unit))
     half_digit = float(last_place(text) * conversion(split_quantity(text)[1] or unit, unit)[0]) / 2
-    return abs(value - wanted) <= max(half_digit * (1 + 1e-9), tolerance * abs(wanted)), words
+    return abs(value - wanted) <= max(half_digit * (1 + 1e-9), tolerance * abs(wanted))
+
+
+def _texts(raw: fields.Raw) -> dict[str, str]:
+    return {name: "; ".join(map(cell_text, fields.items(raw, name))) for name in raw}

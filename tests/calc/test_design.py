@@ -66,7 +66,7 @@ steps = [
 
 [procedure.loads]
 inputs.G = { unit = "kN", list = true }
-steps = [{ set = "H", value = "2*G" }, { use = "total", let = { F_i = "H" } }]
+steps = [{ set = "H", value = "2*G" }, { use = "total", let = { F_i = "H" } }, { set = "top", value = "Max(H)" }]
 """
 
 
@@ -126,6 +126,8 @@ def test_the_first_step_that_applies_gives_the_value(book, duty, rated):
 
 def test_lists_run_case_by_case_until_they_are_summed(book):
     assert book["mine.loads"](G="1; 2; 0,5")["F"].m == 7000
+    assert book["mine.loads"](G="1; 2; 0,5")["top"].to("N").m == 4000
+    assert book["mine.loads"](G=3)["F"].m == 6000
 
 
 @pytest.mark.parametrize(

@@ -33,7 +33,7 @@ def read_value(plan: Plan, name: str, value: object) -> Datum:
     found = each(tidy, read_inputs({name: value}, {name: symbol})[name])
     if item and item.choices and found not in [read_value(_open(plan, name), name, text) for text in item.choices]:
         raise DerivError(f"{name}: it must be one of {', '.join(item.choices)}")
-    return (found,) if item and item.is_list and not isinstance(found, tuple) else found
+    return found[0] if isinstance(found, tuple) and len(found) == 1 else found
 
 
 def _open(plan: Plan, name: str) -> Plan:

@@ -1,5 +1,6 @@
 """What a step may be fed: a constant, a name of a category, or an expression in the procedure's values."""
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -20,6 +21,7 @@ from deriv.notation.units import Unit, conversion
 # A number in its slot's unit, the name of a category, or one number for each gear or load case.
 Datum = Any
 Values = Mapping[str, Datum]
+_REDUCTION = re.compile(r"(Max|Min)\(\s*(\w+)\s*\)")  # of one name: over its list
 
 
 @dataclass(frozen=True)
@@ -81,6 +83,9 @@ def term_for(target: Slot, text: str, slots: Mapping[str, Slot]) -> Term:
     if name and not slots[name].is_text:
         factor, shift = map(float, conversion(slots[name].symbol.unit, target.symbol.unit))
         return Term(text, (name,), lambda values: each(lambda x: tidy(x * factor + shift), values[name]))
+    if reduction := _REDUCTION.fullmatch(text):
+        pick, inner = max if reduction[1] == "Max" else min, term_for(target, reduction[2], slots)
+        return Term(text, inner.reads, lambda values: pick(_as_list(inner.value(values))))
     if _is_quantity(text):
         return _constant(text, tidy(read_quantity(text, target.symbol.unit)))
     node, scope = _read(text, slots)
@@ -92,6 +97,10 @@ def term_for(target: Slot, text: str, slots: Mapping[str, Slot]) -> Term:
     if is_mixed and any(unit.dimension) and "pi" not in text:
         raise DerivError(f"{text} and {target.symbol.name} mix turns and radians; write the factor 2*pi")
     return _computed(text, node, scope, unit.from_coherent(scope.numeric(node)), tidy)
+
+
+def _as_list(value: Datum) -> tuple:
+    return value if isinstance(value, tuple) else (value,)
 
 
 def _as_name(value: Datum) -> Datum:
@@ -142,6 +151,8 @@ def condition(text: str, slots: Mapping[str, Slot]) -> tuple[Term, Node, Scope]:
 
 def slot_like(name: str, text: str, slots: Mapping[str, Slot]) -> Slot:
     """The slot for the value of an expression: that of one of its symbols which measures the same thing."""
+    if reduction := _REDUCTION.fullmatch(text):
+        return slot_like(name, reduction[2], slots)
     if _is_quantity(text):
         return Slot(Symbol(name, unit=split_quantity(text)[1] or Unit()))
     if (other := slot_named(text, slots)) and slots[other].is_text:
