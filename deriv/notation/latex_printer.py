@@ -210,7 +210,8 @@ class Printer:
     def fraction(self, node: Node) -> str:
         above, below = map(product_of, fractions(node)[0])
         if not self.small:
-            return rf"\frac{{{self.write(above)}}}{{{self.write(below)}}}"
+            inner = replace(self, small=True) if _storeys(node) > 2 else self  # a third storey is too small to read
+            return rf"\frac{{{inner.write(above)}}}{{{inner.write(below)}}}"
         ends_open = _is_prefixed(last := _last_factor(above)) or _is_call(last, ("Sum", "Limit", "diff"))
         top = bracket(self.write(above)) if self.is_sum(above) or is_fraction(above) or ends_open else self.write(above)
         is_compound = self.is_sum(below) or below.bare().op == "product" or r"\cdot" in self.write(below)
@@ -313,6 +314,12 @@ def continues(first: Node, second: Node) -> bool:
     if first.op != "relation" or second.op != "relation" or first.args[1] != second.args[0]:
         return False
     return first.text[0] == second.text[0] and first.text[0] in "<>"
+
+
+def _storeys(node: Node) -> int:
+    """How deeply its fraction bars nest. An exponent takes a slash."""
+    parts = node.args[:1] if node.op == "power" else () if _is_call(node, ("exp",)) else node.args
+    return any(part.op == "over" for part in parts) + max(map(_storeys, parts), default=0)
 
 
 def _last_factor(node: Node) -> Node:

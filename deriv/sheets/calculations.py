@@ -13,7 +13,7 @@ from deriv.notation.latex_symbols import symbol_latex
 from deriv.sheets.design_text import rounding_words
 from deriv.sheets.equations import symbol_names
 from deriv.sheets.phrases import Quoter, joined, read, sentence, unit_of
-from deriv.sheets.view import Block, Line, Listing, Mark, Math, Passage, Steps
+from deriv.sheets.view import Block, Line, Listing, Mark, Math, Panel, Passage, Steps
 
 _NUMBER = re.compile(r"-?\d+(\.\d+)?([eE][-+]?\d+)?")
 _STATUS = {"erratum": Mark("Erratum.", "refuted"), "disagrees": Mark("They disagree.", "refuted")}
@@ -49,7 +49,7 @@ def _knowing(calculation: Calculation, catalogue: Catalogue, quoter: Quoter) -> 
 def _calculation(calculation: Calculation, told: str, catalogue: Catalogue, quoter: Quoter) -> Line:
     """`told` lists the inputs in words, with the values of those that were worked out."""
     if calculation.formula:
-        head: Line = (*quoter.words(catalogue.get(calculation.formula).title), " ", quoter.ref(calculation.formula))
+        head: Line = (*quoter.words(catalogue.get(calculation.formula).title), *quoter.cited(calculation.formula))
     else:
         head = _maths(calculation.expression, quoter)
     symbols = _symbols(calculation, catalogue)
@@ -88,14 +88,13 @@ def procedure_blocks(plan: Plan, quoter: Quoter) -> Iterator[Block]:
         default = "required" if item.default is None else item.default
         rows.append(((Math(quoter.names[name]),), meaning, unit_of(symbol), quoter.words(default)))
     if rows:
-        yield Listing(("Input", "Meaning", "Unit", "Default"), (0.14, 0.58, 0.12, 0.16), tuple(rows))
-    yield Steps(tuple(Passage(_step(task, quoter)) for task in plan.tasks))
+        yield Listing(("Input", "Meaning", "Unit", "Default"), (0.14, 0.55, 0.15, 0.16), tuple(rows))
+    yield Panel("Steps", (Steps(tuple(Passage(_step(task, quoter)) for task in plan.tasks)),))
 
 
 def _step(task: Task, quoter: Quoter) -> Line:
     step = task.step
-    cited: Line = (" ", quoter.ref(step.entry)) if step.entry else ()
-    line = (*_action(task, quoter), *cited)
+    line = (*_action(task, quoter), *(quoter.cited(step.entry) if step.entry else ()))
     if lets := {name: text for name, text in step.let.items() if text != LEFT_OUT}:
         symbols = {name: slot.symbol for name, slot in entry_slots(task.entry).items()} if task.entry else {}
         theirs = quoter.knowing(symbol_names(symbols.values()))
@@ -123,9 +122,9 @@ def _action(task: Task, quoter: Quoter) -> Line:
         return ("Take ", *joined(_let(name, step.texts["value"], None, quoter) for name in task.results))
     if step.kind == "round":
         way = rounding_words(task).removeprefix(step.subject)
-        return (*names, ": ", *_maths(step.subject, quoter), *quoter.words(way), *(" of",) * bool(step.entry))
+        return (*names, ": ", *_maths(step.subject, quoter), *quoter.words(way))
     if step.kind == "try":
         ends = "".join(f" {key} {step.texts[key]}" for key in ("from", "to") if key in step.texts)
         candidates = ", ".join(step.values) or ("the series" if step.entry else "whole numbers")
-        return (*names, ": try ", *quoter.words(candidates + ends), *(" in",) * bool(step.entry))
+        return (*names, ": try ", *quoter.words(candidates + ends))
     return ("Check: ", *(quoter.words(task.title) if step.entry else _maths(step.subject, quoter)))

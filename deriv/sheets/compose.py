@@ -133,7 +133,7 @@ class _Composer:
         entry = self.catalogue.get(result.id)
         with blame(f"{entry.file}: {entry.id}"):
             quoter = self.quoter(entry)
-            blocks = [*_warning(result, quoter)]
+            blocks: list[Block] = [*_warning(result, quoter)]
             blocks += _card(entry, result, quoter) if self.brief else self.blocks(entry, result, quoter)
         return EntryView(
             id=entry.id,
@@ -198,7 +198,7 @@ def _card(entry: Entry, result: Result, quoter: Quoter) -> Iterator[Block]:
     yield from _equations(entry, quoter)
     legend = []
     for item in entry.symbols.values():
-        meaning = joined(filter(None, [(item.about,) if item.about else (), unit_of(item)]))
+        meaning = joined(filter(None, [quoter.words(item.about), unit_of(item)]))
         legend += [(Math(quoter.names[item.name]), " ", *meaning)] if meaning else []
     parts = [(*joined(legend, "; "), ".")] if legend else []
     parts += [("For ", *_conditions(entry, quoter))] if entry.where else []
@@ -213,7 +213,7 @@ def _conditions(formula: Formula, quoter: Quoter) -> Line:
 
 def _symbol(item: Symbol, quoter: Quoter, has_range: bool) -> SymbolRow:
     span, range_from = range_of(item) if has_range else ((), "")
-    return SymbolRow(Math(quoter.names[item.name]), item.about, unit_of(item), span, range_from)
+    return SymbolRow(Math(quoter.names[item.name]), quoter.words(item.about), unit_of(item), span, range_from)
 
 
 def _remarks(entry: Entry, result: Result, quoter: Quoter) -> Iterator[Remark]:
@@ -235,9 +235,9 @@ def _remarks(entry: Entry, result: Result, quoter: Quoter) -> Iterator[Remark]:
 
 
 def _cell(text: str, numeric: bool = True) -> str:
-    if text == "-" or not numeric:
-        return "–" if text == "-" else text
-    return re.sub(r"(?<!\w)-(?=\d)", "−", text)
+    if re.fullmatch(r"-?[\d.]+ [A-Za-z][\w*/()]*", text):  # a quantity with a unit of its own
+        text = text.replace("**2", "²").replace("**3", "³").replace("*", "·")
+    return "–" if text == "-" else re.sub(r"(?<!\w)-(?=\d)", "−", text) if numeric else text
 
 
 def _grid(table: Table, quoter: Quoter) -> Grid:

@@ -1,5 +1,6 @@
 """A sheet as one HTML file that needs nothing else."""
 
+import re
 from importlib.resources import files
 
 from markupsafe import Markup, escape
@@ -12,6 +13,8 @@ from deriv.sheets.templating import environment, fill
 from deriv.sheets.view import Mark, Math, Ref, Sheet
 
 _LONG = 12  # ems of maths in a line of text, beyond which a phone may have to scroll it
+# A browser would break the line between maths and the comma after it.
+_BEFORE_A_STOP = re.compile(r"<math>(?:(?!</math>).)*</math>(?:[,.;:)])")
 
 
 def render(sheet: Sheet, options: Options = PLAIN) -> str:
@@ -42,7 +45,7 @@ def to_html(value: object) -> Markup:
         case Ref():
             return Markup('<a href="#{}" title="{}">{}</a>').format(value.id, value.title, value.label)
         case tuple():
-            return Markup("").join(map(to_html, value))
+            return Markup(_BEFORE_A_STOP.sub(r'<span class="tied">\g<0></span>', "".join(map(to_html, value))))
         case float():
             return Markup(f"{value:.2f}".rstrip("0").rstrip("."))
     return escape(value)

@@ -44,7 +44,9 @@ def energies(model: Model, quoter: Quoter) -> Iterator[Passage]:
         if nodes:
             yield Passage((f"{label}: ", *joined((quoter.inline(node),) for node in nodes), "."))
     if model.friction:
-        yield Passage(("Dry friction, which can stick: ", *joined((Math(quoter.names[name]),) for name in model.friction), "."))
+        yield Passage(
+            ("Dry friction, which can stick: ", *joined((Math(quoter.names[name]),) for name in model.friction), ".")
+        )
     lines: list[tuple[Line, Node]] = [
         (("Kinetic energy:",), model.kinetic),
         (("Potential energy:",), model.potential),

@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+from functools import lru_cache
 
 import sympy as sp
 
@@ -23,6 +24,7 @@ from deriv.sheets.view import Line, Math, Passage, Ref
 _QUANTITY = re.compile(r"(-?)(\d+\.?\d*(?:[eE][-+]?\d+)?)(?: +([^-+*/ ].*))?")
 
 
+@lru_cache(maxsize=512)
 def read(maths: str) -> Node | None:
     """The tree of a step's maths, where any symbol may take arguments; None if it cannot be read."""
     try:
@@ -104,6 +106,11 @@ class Quoter:
     refs: Mapping[str, Ref]  # the entries on the sheet
     room: float
     partial: Collection[str] = ()  # its symbols that change with several variables
+
+    def cited(self, entry_id: str) -> Line:
+        """To follow a title: an equation's number is in brackets already."""
+        ref = self.ref(entry_id)
+        return (" ", ref) if ref.number and not ref.is_table else (" (", ref, ")")
 
     def ref(self, entry_id: str) -> Ref:
         return self.refs.get(entry_id) or Ref(entry_id)

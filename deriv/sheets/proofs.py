@@ -4,16 +4,18 @@ import re
 from collections.abc import Sequence
 
 from deriv.catalogue.formula import Formula
-from deriv.notation.latex_symbols import symbol_latex
 from deriv.sheets.phrases import Quoter, joined, read, sentence, signs_last
-from deriv.sheets.view import Line, Math, Passage
+from deriv.sheets.view import Line, Passage
 from deriv.verify.result import Step
 
 # The checks' own steps start with these words. Any other is shown as it came.
 _SOLVE, _EXACT, _EQUAL, _SPOT = "Solve for ", "The exact value", "With these, both sides are equal", "A spot check"
-_MACHINE = (_SOLVE, _EXACT, "Work out", "Differentiate a premise", "In the limit", "On the whole range", "Lagrange's")
+_ROOT = ", taking the root"
+_WORKING = ("Work out", "Differentiate a premise")
+_MACHINE = (_SOLVE, _EXACT, *_WORKING, "In the limit", "On the whole range", "Lagrange's")
 _LONGEST = 110  # characters of plain notation in a step of the machine's
 _MOST_SOLVED = 4
+_MOST_NAMED = 10
 
 
 def told(steps: Sequence[Step], formula: Formula | None, quoter: Quoter) -> tuple[Passage, ...]:
@@ -22,12 +24,17 @@ def told(steps: Sequence[Step], formula: Formula | None, quoter: Quoter) -> tupl
     stated += [set(node.names()) for node in formula.written] if formula and formula.units != "stated" else []
     passages: list[Passage] = []
     eliminated: list[str] = []
-    solved, previous = 0, Step("")
+    solved, workings, previous = 0, 0, Step("")
     for step in steps:
+        if step.text.startswith(_WORKING):
+            workings += 1
+            if workings > _MOST_SOLVED:
+                passages += [Passage(("Further steps of this kind are left out.",))] * (workings == _MOST_SOLVED + 1)
+                continue
         if step.text.startswith(_SOLVE):
             is_new = len(step.math) <= _LONGEST * 0.7 and _symbols(step) not in stated and solved < _MOST_SOLVED
             is_new = is_new and step.math.count("/") < 3
-            if not is_new and "," not in step.text:  # after a comma, it says which root is taken
+            if not is_new and _ROOT not in step.text:
                 eliminated.append(step.text.removeprefix(_SOLVE))
                 continue
             solved += is_new
@@ -59,11 +66,13 @@ def _symbols(step: Step) -> set[str]:
 
 
 def _symbol(name: str, quoter: Quoter) -> Line:
-    return (Math(quoter.names.get(name) or symbol_latex(name)),) if name.isidentifier() else (name,)
+    return (quoter.inline(node),) if (node := read(name)) else (name,)
 
 
 def _conclusion(eliminated: list[str], formula: Formula | None, quoter: Quoter) -> Line:
     names = [name for name in dict.fromkeys(eliminated) if not formula or name not in formula.symbols]
+    if names[_MOST_NAMED:]:
+        return ("Eliminating the other unknowns makes both sides equal.",)
     if not names:
         return (f"{_EQUAL}.",)
     return "Eliminating ", *joined(_symbol(name, quoter) for name in names), " makes both sides equal."
@@ -88,11 +97,11 @@ def _passage(step: Step, quoter: Quoter) -> Passage:
         return Passage((*quoter.words(text.removesuffix(".")), ": the result is too long to print."))
     words = text.removesuffix(".") if step.math or step.ref else text
     if step.text.startswith(_SOLVE):
-        name, comma, rest = words.removeprefix(_SOLVE).partition(",")
+        name, comma, rest = words.removeprefix(_SOLVE).partition(_ROOT)
         line: Line = (_SOLVE, *_symbol(name, quoter), comma + rest)
     elif step.ref and step.ref not in step.text:
         title, comma, lets = words.partition(", with ")
-        line = (*quoter.words(title), " ", quoter.ref(step.ref), comma, *quoter.words(lets), "." * (not step.math))
+        line = (*quoter.words(title), *quoter.cited(step.ref), comma, *quoter.words(lets), "." * (not step.math))
     else:
         line = quoter.words(words)
     line = (*line, ":") if step.math and line and not text.endswith(":") else line

@@ -14,7 +14,8 @@ from deriv.sheets.view import Line, Math, Ref, Span
 _SIMPLE_UNIT = r"(?:[kMGmcdu]?(?:N|Pa|W|J|m|g|s|Hz)|rpm|deg[CF]?|rad|h|min|kgf|K|L)(?:\*\*-?\d+(?:\.\d+)?)?"
 _UNIT = rf" ((?:1/)?{_SIMPLE_UNIT}(?:[*/]\(?{_SIMPLE_UNIT}(?:\*{_SIMPLE_UNIT}\))?)*)(?![\w*/-])"
 _NUMBER = r"\d+(?:\.\d+)?(?:e[-+]?\d+)?"
-_OPERAND = rf"(?:-?(?:[A-Za-z]\w*)?\()*-?(?:{_NUMBER}°?|[A-Za-z]\w*)\)*"
+_CALL = r"(?:diff|Integral|Sum|Min|Max)\((?:[^()]|\((?:[^()]|\([^()]*\))*\))*\)"  # these hold commas
+_OPERAND = rf"(?:-?\(|-?(?!{_CALL})[A-Za-z]\w*\()*-?(?:{_CALL}|{_NUMBER}°?|[A-Za-z]\w*)\)*"
 _RUN = rf"{_OPERAND}(?:(?:\*\*|[*/]| (?:[-+=<>]|[<>!]=) ){_OPERAND})*"
 _PIECE = re.compile(rf"(?<![\w*/^'.\\-])(?:([A-Za-z]\w*\.[A-Za-z]\w*)|({_RUN})(?![\w*/^]|\.\w)(?:(?<=\d){_UNIT})?)")
 _WORD = re.compile(r"(?<![\w*/^'.\\-])[A-Za-z]\w*(?![\w*/^]|\.\w)")
@@ -64,12 +65,15 @@ def _maths(run: str, unit: str, names: Mapping[str, str]) -> str:
     """Empty unless it is a formula in known symbols, or a quantity that plain text would show badly."""
     try:
         if re.fullmatch(f"-?{_NUMBER}", run):
-            is_ugly = "*" in unit or unit.startswith(("deg", "u")) or bool(re.search(r"e[-+]\d", run))
+            is_ugly = "*" in unit or unit.startswith(("deg", "u")) or bool(re.search(r"e[-+]?\d", run))
             return with_unit(number_latex(run), unit_latex(unit or "1")) if is_ugly else ""
-        if run.isidentifier() or re.fullmatch(_UNIT, f" {run}"):
+        if re.fullmatch(_UNIT, f" {run}"):
+            return unit_latex(run) if "*" in run else ""
+        if run.isidentifier():
             return ""
         node = parse(run)
-        if not all(name in names for name in node.names()) or not (node.names() or re.search(r"\*|pi", run)):
+        is_known = re.search(_CALL, run) or all(name in names for name in node.names())
+        if not is_known or not (node.names() or re.search(r"\*|pi", run)):
             return ""
         latex = replace(Printer.of([node], names), small=True).write(node)
         return (

@@ -75,7 +75,7 @@ class Banner:
 @dataclass(frozen=True)
 class SymbolRow:
     symbol: Math
-    about: str
+    about: str | Line
     unit: Line
     range: Line = ()
     range_from: str = ""  # source, estimate, or assumed for a symbol that is taken as positive

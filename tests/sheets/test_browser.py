@@ -122,7 +122,8 @@ def test_nothing_is_wider_than_a_phone(page):
     page.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", metrics)
     try:
         script = """return [...document.querySelectorAll('article')].filter(a => {
-            a.style.contentVisibility = 'visible'; return a.getBoundingClientRect().left + a.scrollWidth > 360 }).map(a => a.id)"""
+            a.style.contentVisibility = 'visible';
+            return a.getBoundingClientRect().left + a.scrollWidth > 360 }).map(a => a.id)"""
         assert page.execute_script(script) == []
     finally:
         page.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
