@@ -57,9 +57,7 @@ def margin_words(criterion: Criterion) -> str:
 
 def remedy(done: Done, criterion: Criterion) -> str:
     """The author's advice, or else the values that enter the criterion."""
-    offered = done.task.feeds
-    names = [name for key, term in offered.items() if key in criterion.text for name in term.reads] or done.task.reads
-    return criterion.advice or f"Change {' or '.join(dict.fromkeys(names))}."
+    return criterion.advice or f"Change {' or '.join(done.task.reads) or 'the inputs'}."
 
 
 def design_text(design: Design) -> str:
@@ -78,7 +76,8 @@ def _step_lines(design: Design, done: Done) -> Iterator[str]:
     task = done.task
     cited = f"  [{task.step.entry}]" if task.step.entry else ""
     heading = "; ".join(design.assignment(name, value) for name, value in done.values.items()) or "check"
-    title = rounding_words(task) if task.step.kind == "round" else task.title or task.step.texts.get("value", "")
+    chosen = task.step.texts.get("value", "") if "value" in task.terms and task.terms["value"].reads else ""
+    title = rounding_words(task) if task.step.kind == "round" else task.title or chosen
     yield f"{task.number:>4}. {heading}" + (f": {title}" if title else "") + cited
     lines = []
     if done.fixed:
