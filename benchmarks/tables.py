@@ -38,16 +38,16 @@ CASES = (
 )
 
 
-def seconds(folder: Path, entry_id: str, rows: int) -> float:
+def timing(folder: Path, entry_id: str, rows: int) -> str:
     """With an empty cache, so that compiling the kernel counts."""
     command = [sys.executable, "-m", "deriv", "eval", entry_id, "--table", "cases.csv", "-o", "results.csv"]
     with tempfile.TemporaryDirectory() as cache:
-        start = time.perf_counter()
+        start, used = time.perf_counter(), sum(os.times()[2:4])
         subprocess.run(command, cwd=folder, check=True, capture_output=True, env=os.environ | {"DERIV_CACHE": cache})
         taken = time.perf_counter() - start
     if (folder / "results.csv").read_bytes().count(b"\n") != rows + 1:
         raise RuntimeError("rows are missing from the results")
-    return taken
+    return f"{taken:.1f} s ({sum(os.times()[2:4]) - used:.1f})"
 
 
 def main() -> None:
@@ -57,9 +57,11 @@ def main() -> None:
             times, draw = [], random.Random(0).uniform
             for size in SIZES:
                 Path(name, "cases.csv").write_text("\n".join([header, *(row(draw) for _ in range(size))]), encoding)
-                times.append(f"{seconds(Path(name), entry_id, size):.1f} s")
+                times.append(timing(Path(name), entry_id, size))
             print(f"| {title} | {' | '.join(times)} |", flush=True)
-    print(f"\nOne run each, on {os.cpu_count()} {platform.machine()} cores with Python {platform.python_version()}.")
+    machine = f"{os.cpu_count()} {platform.machine()} cores with Python {platform.python_version()}"
+    load = f", at a load average of {os.getloadavg()[1]:.1f}" if hasattr(os, "getloadavg") else ""
+    print(f"\nElapsed time, and CPU seconds in brackets. One run each, on {machine}{load}.")
 
 
 if __name__ == "__main__":

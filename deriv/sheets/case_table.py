@@ -20,7 +20,7 @@ _MOST_ROWS, _MOST_LETTERS = 1_048_575, 32_767  # in a sheet under its header, an
 _STARTS = "-=+@＝＋－＠"
 _NUMBER = r"[-+]?[0-9.,]*[0-9](?:[eE][-+]?[0-9]+)?%?"
 _FORMULA = re.compile(rf"(?!{_NUMBER}\Z|-\Z)\s*[{_STARTS}]")
-_ANY_FORMULA = re.compile(rf"\0(?!{_NUMBER}\0)\s*[{_STARTS}]")
+_ANY_FORMULA = re.compile(rf"\0(?=\s*[{_STARTS}])(?!{_NUMBER}\0)")
 
 
 def table_writer(path: Path) -> Callable[[Outcome], bytes]:
@@ -60,7 +60,10 @@ def table_text(outcome: Outcome, delimiter: str = "", line_end: str = "\n") -> s
     delimiter = delimiter or cases.delimiter or (";" if cases.mark == "," else ",")
     writer = csv.writer(stream, delimiter=delimiter, lineterminator=line_end)
     writer.writerow(_inert(_header(outcome)))
-    writer.writerows(zip(*columns, strict=True))
+    if any(sign in text for text in map("".join, columns) for sign in (delimiter, '"', "\n", "\r")):
+        writer.writerows(zip(*columns, strict=True))
+    else:  # nothing needs quotes, and this is several times as fast
+        stream.write(line_end.join(map(delimiter.join, zip(*columns, strict=True))) + line_end)
     return stream.getvalue()
 
 
@@ -81,7 +84,8 @@ def _shown(values: Sequence[Any], mark: str) -> list[str]:
 
 def _inert(cells: list[str]) -> list[str]:
     """An apostrophe before whatever a spreadsheet would compute. A signed number is left a number."""
-    if not _ANY_FORMULA.search("\0".join(["", *cells, ""])):
+    text = "\0".join(["", *cells, ""])
+    if not any(start in text for start in _STARTS) or not _ANY_FORMULA.search(text):
         return cells
     return [f"'{cell}" if _FORMULA.match(cell) else cell for cell in cells]
 

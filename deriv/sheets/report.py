@@ -55,7 +55,9 @@ def provenance(entry: Formula | Table, result: Result) -> Iterator[Block]:
     """Where an entry comes from, and how far it can be trusted."""
     reading = _READINGS.get(entry.reading, "") + (", and no check confirms it" if result.unconfirmed else "")
     words = " ".join(f"{text.rstrip('.')}." for text in (entry.source, reading) if text)
-    bound = (" (", *quoter_for(entry.symbols.values()).words(result.message), ")") * (result.verdict == "bounded")
+    bound = (": ", *quoter_for(entry.symbols.values()).words(result.message.rstrip("."))) * (
+        result.verdict == "bounded"
+    )
     yield Remark("Source.", (Ref(entry.id), ", ", Mark(result.verdict, result.verdict), *bound, f". {words}".rstrip()))
 
 

@@ -93,6 +93,7 @@ class _Composer:
         blocks = list(self.work(done)) if done.found or done.criteria else []
         for name, value in done.fixed.items():
             own = (", in place of ", *self.value(name, done.found[name])) if name in done.found else ()
+            own = (", as the step gives",) if done.found.get(name) == value else own
             blocks.append(Passage((Mark("Fixed choice:", "stated"), " ", *self.value(name, value), *own, ".")))
         for criterion in done.criteria:
             if criterion.holds:

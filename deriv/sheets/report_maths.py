@@ -7,7 +7,7 @@ from deriv.algebra.reals import real, real_or_none
 from deriv.calc.evaluate import Evaluation
 from deriv.calc.system import State
 from deriv.catalogue.formula import Formula
-from deriv.catalogue.readings import dimension_gauge, name_dimension
+from deriv.catalogue.readings import dimension_gauge, dimension_of, name_dimension
 from deriv.catalogue.scope import Scope
 from deriv.notation.latex_lines import display_latex, width
 from deriv.notation.latex_printer import Printer
@@ -148,7 +148,9 @@ def _sides(writer: Writer, node: Node, state: State) -> list[Node]:
         return []
     unit = next((scope.symbols[side.text].unit for side in sides if side.op == "name"), None)
     if unit is None and scope.units == "any" and (measure := dimension_gauge(scope).measure(sides[0])):
-        unit = parse_unit(name_dimension(measure).removeprefix("in "))
+        units = (scope.symbols[name].unit for name in node.names())
+        alike = (unit for unit in units if dimension_of(unit) == measure and not (unit.offset or unit.is_rate))
+        unit = next(alike, None) or parse_unit(name_dimension(measure).removeprefix("in "))
     numbers = [real_or_none(side, state.values) for side in scope.numeric(node).args]
     if len(numbers) != 2 or None in numbers:
         return []

@@ -30,6 +30,8 @@ equation = "z = ceiling(D/d*1.1)"
 [formula.gap]
 equation = "u = sqrt(d/(D - d))"
 where = "D >= 1.5*d"
+[formula.slope]
+equation = "u = (D/d - 1)*tan(pi*d/(D + d))"
 [formula.system]
 equation = ["u = D/d", "u <= 3"]
 [formula.fits]
@@ -189,7 +191,7 @@ def test_a_limit_says_which_way_it_runs(cases):
     assert list(cases("d\n100", "fits").results.values())[:2] == [[">="], [200]]
 
 
-@pytest.mark.parametrize("entry", ["ratio", "count", "gap", "system", "fits", "root"])
+@pytest.mark.parametrize("entry", ["ratio", "count", "gap", "slope", "system", "fits", "root"])
 def test_the_kernel_gives_what_single_evaluations_give(cases, monkeypatch, entry):
     chance = random.Random(0)
     rows = [f"{chance.uniform(5, 52):.2f},{chance.uniform(600, 900):.1f}" for _ in range(25)]
@@ -206,3 +208,9 @@ def test_the_kernel_gives_what_single_evaluations_give(cases, monkeypatch, entry
     assert list(fast.results) == list(slow.results)
     for key, values in slow.results.items():
         assert fast.results[key] == [x and pytest.approx(x, rel=1e-11, abs=0) for x in values]
+
+
+@pytest.mark.parametrize(("cell", "last"), [("{},5 cm", "7,5 cm"), ("{},5cm", "75"), ("{},5 cm", "0,075 m")])
+def test_units_in_the_cells_of_a_long_table(cases, cell, last):
+    outcome = cases("\n".join(["D;d", *(f"{cell.format(k)};100" for k in range(10, 50)), f"{last};100"]), "ratio")
+    assert outcome.results["u", "1"] == pytest.approx([*((k + 0.5) / 10 for k in range(10, 50)), 0.75])

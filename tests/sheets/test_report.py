@@ -33,6 +33,19 @@ equation = "x + 2*y <= 5*x"
 [formula.wrong]
 kind = "derived"
 equation = "y = x"
+[formula.total]
+symbols.x = { depends = ["i"] }
+symbols.k = { integer = true }
+equation = "y = Sum(x, (i, 1, k))"
+[procedure.loads]
+inputs.P = { list = true }
+inputs.n = {}
+inputs.x = { list = true }
+steps = [
+  { use = "torque" }, { set = "T2", value = "2*T" },
+  { use = "total" },
+  { use = "fits", find = "y", as = "y_max", let = { x = "y" } },
+]
 [procedure.size]
 inputs.x = {}
 inputs.y = { default = -1 }
@@ -48,7 +61,7 @@ steps = [{ use = "area" }, { round = "A", to = "up", as = "B" }, { check = "B <=
         ("area", {"x": 3, "A": 3}, r"(3\,\mathrm{mm})^{2} - 3\,\mathrm{mm} \cdot y"),
         ("torque", {"P": "2000 W", "n": 955}, r"\frac{9550 \cdot 2}{955} = 20\,\mathrm{N}"),
         ("side", {"x": 4, "alpha": 30}, r"\frac{4 \cdot \sin(30^{\circ}) \cdot 30}{30} = 2\,\mathrm{mm}"),
-        ("fits", {"x": 4, "y": 1}, r"0.006\,\mathrm{m} \le 0.02\,\mathrm{m}"),
+        ("fits", {"x": 4, "y": 1}, r"\quad 6\,\mathrm{mm} \le 20\,\mathrm{mm}"),
     ],
 )
 def test_numbers_take_the_places_of_symbols(write, name, values, wanted):
@@ -62,6 +75,13 @@ def test_a_failed_design_says_so_first(write, tmp_path):
     assert "FAILED" in head and "Lower x." in head and "PASSED" not in head
     for words in ("NOT MET", "−100.0 %", "Fixed choice", "default", "Shop notes. Restored", "&lt;b&gt;", "stated"):
         assert words in body
+
+
+def test_lists_and_limits(write, tmp_path):
+    deriv.load(write(FILE))["mine.loads"](P="1;2", n=955, x="3;4").save(tmp_path / "report.md")
+    text = (tmp_path / "report.md").read_text(encoding="utf-8")
+    for words in ("Case 2:", r"\frac{9550 \cdot 2}{955}", r"= 7\,\mathrm{mm}", r"= 14\,\mathrm{mm}"):
+        assert words in text
 
 
 def run(*args):

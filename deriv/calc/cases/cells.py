@@ -114,18 +114,29 @@ class Column:
 
     def floats(self) -> np.ndarray:
         """In the symbol's unit; nan for a cell that is anything but a simple number and perhaps a unit."""
-        factor, shift = _scale(self.heading.unit, self.slot.symbol.unit)
-        text = "\n".join(self.cells)
-        if text.count("\n") == len(self.cells) - 1 and not re.search(rf"[^-+0-9eE\n{self.mark or '.'}]", text):
-            try:
-                numbers = np.array([float(cell or "nan") for cell in text.replace(",", ".").split("\n")])
-            except ValueError:
-                pass
-            else:
-                is_ordinary = (abs(numbers) < 1e100) & (not re.search(r"[eE]-[0-9]{3}", text))
-                return np.where(is_ordinary, numbers * factor + shift, np.nan)
-        scales = {None: (factor, shift)}
+        scales = {None: _scale(self.heading.unit, self.slot.symbol.unit)}
+        if (numbers := self._all_alike(scales)) is not None:
+            return numbers
         return np.array([self._float(cell, scales) for cell in self.cells])
+
+    def _all_alike(self, scales: dict) -> np.ndarray | None:
+        """The quick way, for plain numbers that all have one unit or none."""
+        text, first = "\n".join([*self.cells, ""]), _SIMPLE.fullmatch(self.cells[0].replace(",", "."))
+        if text.count("\n") != len(self.cells):
+            return None
+        if unit := first and first[2]:
+            ending = f"{self.cells[0][first.end(1) :]}\n"
+            if text.count(ending) != len(self.cells) or math.isnan(self._float(self.cells[0], scales)):
+                return None
+            text = text.replace(ending, "\n")
+        if re.search(rf"[^-+0-9eE\n{self.mark or '.'}]", text) or re.search(r"e-[0-9]{3}", text.lower()):
+            return None
+        try:
+            numbers = np.array([float(cell or "nan") for cell in text.replace(",", ".").split("\n")[:-1]])
+        except ValueError:
+            return None
+        factor, shift = scales[unit]
+        return np.where(abs(numbers) < 1e100, numbers * factor + shift, np.nan)
 
     def _float(self, cell: str, scales: dict) -> float:
         if isinstance(cell, Stored):

@@ -52,4 +52,6 @@ def design_cases(
     order = [*(name for task in plan.tasks for name in task.results), MARGIN]
     outcome.results = dict(sorted(outcome.results.items(), key=lambda item: order.index(item[0][0])))
     outcome.notes += [f"by default, {', '.join(defaults)}"] if defaults else []
+    if fixed := [name for name in cases.inputs if name not in plan.inputs]:
+        outcome.notes.append(f"these columns fix what the procedure would work out: {', '.join(fixed)}")
     return outcome

@@ -81,3 +81,8 @@ def _delimiter(text: str, rate: Rating) -> str:
 def column_letter(place: int) -> str:
     """A for 0 and AA for 26, as in a spreadsheet."""
     return (column_letter(place // 26 - 1) if place >= 26 else "") + chr(ord("A") + place % 26)
+
+
+def column_word(place: int, header: Sequence[str]) -> str:
+    """What --ignore takes for a column: its letter, or its number where that letter is also a header."""
+    return str(place + 1) if column_letter(place) in header else column_letter(place)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from difflib import SequenceMatcher
 from functools import cached_property
 
-from deriv.calc.cases.grid import column_letter
+from deriv.calc.cases.grid import column_letter, column_word
 from deriv.calc.design.terms import Slot
 from deriv.errors import DerivError
 from deriv.notation.names import GREEK, symbol_key
@@ -103,7 +103,7 @@ class Headings:
             name, unit = self.split(text)
             if name is None or place in ignored:
                 continue
-            heading, letter = Heading(place, text, name, None), column_letter(place)
+            heading, letter = Heading(place, text, name, None), column_word(place, header)
             if name in found:
                 raise DerivError(f"{found[name]} and {heading} both give {name}; leave one out with --ignore {letter}")
             try:

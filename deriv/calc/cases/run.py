@@ -78,7 +78,8 @@ def evaluate_cases(
 
 
 def _row(answer: Answer, remarks: list[str], is_test: bool = False) -> Row:
-    values = {} if is_test else {value.symbol: (value.value, value.unit) for value in (answer, *answer.others)}
+    found = () if is_test else (answer, *answer.others)
+    values: dict[str, tuple[object, Unit]] = {value.symbol: (value.value, value.unit) for value in found}
     if answer.relation != "=":
         values = {RELATION: (answer.relation, Unit())} | values
     if answer.margin is not None:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from deriv.calc.cases.cells import Column, decimal_mark
-from deriv.calc.cases.grid import TOP, Grid, column_letter, read_grid
+from deriv.calc.cases.grid import TOP, Grid, column_letter, column_word, read_grid
 from deriv.calc.cases.header import INVISIBLE, Heading, Headings, tidied
 from deriv.calc.design.terms import Slot
 from deriv.errors import DerivError, blame, suggest
@@ -128,9 +128,9 @@ def _trimmed(cells: list[str]) -> list[str]:
 
 
 def _places(word: str, header: list[str]) -> list[int]:
-    """The columns that --ignore names, by their header or their letter."""
+    """The columns that --ignore names, by their header, letter or number."""
     places = [k for k, text in enumerate(header) if text == tidied(word)]
-    places = places or [k for k in range(len(header)) if column_letter(k) == word]
+    places = places or [k for k in range(len(header)) if word in (column_letter(k), str(k + 1))]
     if not places:
         raise DerivError(f"--ignore {word}: there is no such header or column letter.{suggest(word, header)}")
     return places
@@ -174,8 +174,9 @@ def _drop_other_rows(
     if len(numbers) > 1 and any(_TOTAL.fullmatch(cells[-1]) for cells in columns):
         dropped[len(numbers) - 1] = "is a total"
     notes = [f"row {numbers[place]} {what}, and is left out" for place, what in dropped.items()]
-    for items in (numbers, *columns) if dropped else ():
-        items[:] = [item for place, item in enumerate(items) if place not in dropped]  # type: ignore[assignment]
+    lists: list[list] = [numbers, *columns] if dropped else []
+    for items in lists:
+        items[:] = [item for place, item in enumerate(items) if place not in dropped]
     return notes[:5]
 
 
@@ -185,7 +186,7 @@ def _refuse_near_misses(
     open_names = [name for name in headings.slots if name not in found and name not in settled]
     for place in unread:
         text, letter = header[place], column_letter(place)
-        way_out = f"or if it is something else, give --ignore {letter if letter not in header else repr(text)}"
+        way_out = f"or if it is something else, give --ignore {column_word(place, header)}"
         if name := headings.near_miss(text, open_names):
             raise DerivError(f"column {letter} ({text}) is not a symbol, but looks like {name}; rename it, {way_out}")
         before = next((h for h in found.values() if h.place == place - 1 and h.unit is None), None)

@@ -60,6 +60,12 @@ def _function(*parts: sp.Expr) -> Callable[[Arrays], list[np.ndarray]]:
     return at
 
 
+def _may_miss_a_pole(item: Relation) -> bool:
+    """In floats tan 90° is finite and 0.3 - 0.1 - 0.2 is not zero. Only a zero result hides that from a nudge."""
+    divisors = (power.base for power in item.numeric.atoms(sp.Pow) if power.exp.is_negative)
+    return item.numeric.has(sp.tan, sp.cot, sp.sec, sp.csc) or any(d.has(sp.Add, sp.Function) for d in divisors)
+
+
 @dataclass(frozen=True)
 class _Step:
     x: sp.Symbol
@@ -98,7 +104,7 @@ class _Batch:
         tests = [(item, _function(*item.numeric.args)) for item in self.state.testable]
         self.doubt_the_sensitive(given, values, [sides for _, sides in tests])
         self.put_results(values, answer)
-        failed = self.put_margins([(item, *sides(values)) for item, sides in tests])
+        failed = self.put_margins([(item, sides(values)) for item, sides in tests])
         warned = np.zeros_like(failed)
         for rows, texts in self.warnings(values):
             warned |= rows
@@ -136,6 +142,8 @@ class _Batch:
             return [*(values[step.x] for step in self.steps), *(side for sides in tests for side in sides(values))]
 
         usual = results(values)
+        if any(map(_may_miss_a_pole, self.evaluation.relations)):
+            self.unsure |= np.any([values[step.x] == 0 for step in self.steps], axis=0)
         for x in (x for x in given if not self.evaluation.system.symbols[x].values):
             for nudge in (_NUDGE, -_NUDGE) if self.is_stepped else (_NUDGE,):
                 nudged = results(self.solved(given | {x: given[x] * (1 + nudge)}))
@@ -153,10 +161,10 @@ class _Batch:
             self.unsure |= ~np.isfinite(numbers) | ((numbers != 0) & (abs(numbers) < 1e-200))
             self.outcome.results[value.symbol, value.unit.text] = numbers.tolist()
 
-    def put_margins(self, tests: list[tuple[Relation, np.ndarray, np.ndarray]]) -> np.ndarray:
+    def put_margins(self, tests: list[tuple[Relation, list[np.ndarray]]]) -> np.ndarray:
         """The rows that fail a criterion."""
         failed, least = np.zeros_like(self.unsure), np.full(self.outcome.size, np.nan)
-        for item, left, right in tests:
+        for item, (left, right) in tests:
             unmet = ~self.is_met(item, left, right)
             margin = np.full(self.outcome.size, np.nan)
             if item.numeric.rel_op not in ("==", "!="):
