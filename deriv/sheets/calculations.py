@@ -109,7 +109,7 @@ def _step(task: Task, quoter: Quoter) -> Line:
 
 def _let(name: str, text: str, item: Symbol | None, quoter: Quoter) -> Line:
     if text in quoter.names:
-        return (*_maths(name, quoter), " as ", Math(quoter.names[text]))
+        return (Math(f"{quoter.names.get(name) or symbol_latex(name)} = {quoter.names[text]}"),)
     return _assignment(name, text, item, quoter)
 
 

@@ -72,7 +72,7 @@ def _findings(outcome: Outcome, quoter: Quoter) -> Iterator[Block]:
 
 def _short(outcome: Outcome) -> dict[str, str]:
     """Four figures place a worst point. A counterexample keeps all its digits, since it must really fail."""
-    number = re.compile(r"^-?\d+\.\d{4,}(e[-+]?\d+)?")
+    number = re.compile(r"^-?\d+\.\d+(e[-+]?\d+)?")
     return {
         name: number.sub(lambda x: f"{float(f'{float(x[0]):.4g}'):g}", text) for name, text in outcome.witness.items()
     }

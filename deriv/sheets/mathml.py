@@ -21,6 +21,7 @@ _REWRITES = (
     (r"\\begin\{aligned\}", r"\\begin{array}{rl}"),
     (r"\\end\{aligned\}", r"\\end{array}"),
     (r"\\\\\[1ex\]", r"\\\\"),
+    (r"\\mathrm\{(\w)\}", r"{\\text{\1}}"),  # it would leave a lone letter italic
     (r"(\{\})?\^\{\\circ\}", r"\\text{°}"),
 )
 

@@ -90,6 +90,13 @@ def _exact_value(step: Step, steps: Sequence[Step], formula: Formula | None, quo
     return [_passage(Step(step.text, f"{outputs[0]} = {step.math}" if len(outputs) == 1 else step.math), quoter)]
 
 
+def _lets(text: str, quoter: Quoter) -> Line:
+    """Without the renamings that do not show, where two names print alike."""
+    pairs = [(item, *item.partition(" = ")[::2]) for item in re.split(r", (?=\w+ = )", text) if item]
+    shown = [quoter.words(item) for item, old, new in pairs if quoter.names.get(old, old) != quoter.names.get(new)]
+    return (", with ", *joined(shown)) if shown else ()
+
+
 def _passage(step: Step, quoter: Quoter) -> Passage:
     text = sentence(step.text.replace("Premise: the exact form", "The exact form").replace("Premise: ", "Premise. ", 1))
     is_machines = step.text.startswith(_MACHINE)
@@ -100,8 +107,8 @@ def _passage(step: Step, quoter: Quoter) -> Passage:
         name, comma, rest = words.removeprefix(_SOLVE).partition(_ROOT)
         line: Line = (_SOLVE, *_symbol(name, quoter), comma + rest)
     elif step.ref and step.ref not in step.text:
-        title, comma, lets = words.partition(", with ")
-        line = (*quoter.words(title), *quoter.cited(step.ref), comma, *quoter.words(lets), "." * (not step.math))
+        title, _, lets = words.partition(", with ")
+        line = (*quoter.words(title), *quoter.cited(step.ref), *_lets(lets, quoter), "." * (not step.math))
     else:
         line = quoter.words(words)
     line = (*line, ":") if step.math and line and not text.endswith(":") else line

@@ -68,4 +68,5 @@ def test_a_derivative_by_one_of_several_variables_is_partial():
 
 def test_mathml_escapes_text_and_keeps_words_whole():
     assert mathml(r"x_{\text{<b>}}") == "<math><msub><mi>x</mi><mtext>&lt;b&gt;</mtext></msub></math>"
+    assert mathml(r"\mathrm{N}") == "<math><mtext>N</mtext></math>"
     assert mathml(r"\mathrm{rpm}") == '<math><mi mathvariant="normal">rpm</mi></math>'
