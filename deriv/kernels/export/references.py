@@ -26,7 +26,7 @@ def references(formula: Formula, problem: Problem) -> tuple[Reference, ...]:
 
 
 def _chosen(points: list[Case]) -> tuple[Reference, ...]:
-    """Those that tell most: well conditioned, not zero, and with results that differ, so both sides of a criterion."""
+    """Those that tell most: well conditioned, away from zero, and with results that differ, as a criterion's do."""
     found: dict[tuple[float, ...], Case] = {}
     for case in _best_first(points):
         found.setdefault(case.inputs, case)
@@ -37,7 +37,7 @@ def _chosen(points: list[Case]) -> tuple[Reference, ...]:
 
 def _best_first(points: list[Case]) -> Iterator[Case]:
     seen: set[tuple[float, ...]] = set()
-    for case in sorted(points, key=lambda case: not all(case.expected)):
+    for case in sorted(points, key=lambda case: (not all(case.expected), any(abs(x) < 1e-3 for x in case.inputs))):
         if case.expected not in seen and case.well_conditioned:
             seen.add(case.expected)
             yield case
