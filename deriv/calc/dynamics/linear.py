@@ -36,7 +36,7 @@ class Linear:
         for name in locked:
             self._lock(name)
         if slipping := [name for name in self.frictions if name not in locked]:
-            self.notes.append(f"Friction is taken to slip, and so to couple nothing: {', '.join(slipping)}.")
+            self.notes.append(f"Not named as locked, and so taken to slip and couple nothing: {', '.join(slipping)}.")
         self.notes += [f"Taken as locked: {', '.join(locked)}."] if locked else []
         refuse_singular(self.matrices.mass, [self.model.coordinates[i] for i in self.free])
 

@@ -179,7 +179,7 @@ class Setting:
     def state(self, use_initial: bool) -> dict[sp.Symbol, sp.Expr]:
         """The user's values, then whichever of the model's `initial` conditions are still open; the rest is zero."""
         direct = sorted(self.starts, key=lambda name: not self.term(name).is_Symbol)
-        conditions = [(name, self.term(name), self.starts[name]) for name in direct]
+        conditions: list[tuple[sp.Expr, ...]] = [(name, self.term(name), self.starts[name]) for name in direct]
         conditions += [("", *map(self.model.plain, node.args)) for node in self.model.initial if use_initial]
         solved: dict[sp.Symbol, sp.Expr] = {}
         at_start, order = {self.system.clock.time: sp.S.Zero}, {item: n for n, item in enumerate(self.states)}

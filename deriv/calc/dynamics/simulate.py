@@ -179,7 +179,7 @@ def _peak(motion: Motion, column: int, item: Symbol, times: np.ndarray, values: 
     sizes = np.r_[-1, np.abs(values), -1]
     tops = np.flatnonzero((sizes[1:-1] >= sizes[:-2]) & (sizes[1:-1] > sizes[2:]))
     found = [(float(times[np.abs(values).argmax()]), float(values[np.abs(values).argmax()]))]
-    for k in sorted(tops, key=lambda k: -sizes[k + 1])[:_CANDIDATES]:
+    for k in tops[np.argsort(-sizes[tops + 1], kind="stable")][:_CANDIDATES]:
         low, high = times[max(k - 1, 0)], times[min(k + 1, len(times) - 1)]
         if sizes[k + 1] > 0.98 * sizes.max():
             options = {"xatol": 1e-5 * (high - low)}

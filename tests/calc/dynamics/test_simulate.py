@@ -47,6 +47,7 @@ def test_an_undamped_five_mass_run_keeps_its_energy(book):
     assert run.energy_error < 1e-6
 
 
+@pytest.mark.filterwarnings("ignore:.*still rising")
 def test_the_balance_error_shows_a_careless_integration(book):
     values = FIVE | {"M_e": 0, "M_c": 0, "M_f": 0, "phi1_dot": 0, "M23": 800}
     with pytest.warns(UserWarning, match="energy balance is off"):
