@@ -148,8 +148,9 @@ class _Composer:
         )
 
     def quoter(self, entry: Entry) -> Quoter:
-        """It knows the other symbols of the entry's file too, since a note may mention them."""
-        shared = self.catalogue.locate(entry.id)[0].symbols
+        """It knows the other symbols of the entry's topic too, since a note may mention them."""
+        documents = [*self.catalogue.documents(entry.topic), self.catalogue.locate(entry.id)[0]]
+        shared = {name: item for document in documents for name, item in document.symbols.items()}
         own = entry.symbols if isinstance(entry, Formula | Table) else {}
         names = symbol_names({**shared, **own}.values())
         partial = partial_names(entry) if isinstance(entry, Formula) else []
@@ -203,7 +204,7 @@ def _card(entry: Entry, result: Result, quoter: Quoter) -> Iterator[Block]:
     parts = [(*joined(legend, "; "), ".")] if legend else []
     parts += [("For ", *_conditions(entry, quoter))] if entry.where else []
     parts += [("Only in these units.",)] if entry.units == "stated" else []
-    parts += [(sentence(result.message),)] if result.verdict == "bounded" else []
+    parts += [(sentence(result.message).replace(" %", "\N{NO-BREAK SPACE}%"),)] if result.verdict == "bounded" else []
     yield Remark("", joined(parts, " "))
 
 
