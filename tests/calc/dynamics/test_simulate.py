@@ -3,6 +3,7 @@ from math import exp, pi, sin, sqrt
 import numpy as np
 import pytest
 from pytest import approx
+from scipy.integrate import solve_ivp
 from scipy.special import ellipk
 
 from deriv.calc.dynamics.equations import Equations
@@ -209,3 +210,20 @@ def test_a_starting_speed_carries_through_gears_and_shafts_but_not_clutches(mode
 def test_a_peak_that_the_run_cuts_short_is_pointed_out(model):
     with pytest.warns(UserWarning, match="F_x is still rising"):
         model(**SLIDER, forces=["F"]).simulate(1, m=1, k=1, F=1, points=2)
+
+
+def test_the_snap_start_agrees_with_hand_written_equations_and_smoothed_friction(book):
+    inertias, compliances = np.array([1.2, 0.04, 0.02, 0.071, 3.43]), np.array([1e-4, 0.0098, 0.0021])
+
+    def rates(t, y):
+        w, links = y[:5], y[5:8]
+        clutch = 740 * (1 - exp(-t / 0.01)) * np.tanh((w[0] - w[1]) / 1e-3)
+        chain = np.r_[410 * np.clip((320 - w[0]) / 30, 0, 1), clutch, links, 0]
+        torques = -np.diff(chain) - [0, 0, 0, 36 * np.tanh(w[3] / 1e-3), 0]
+        return np.r_[torques / inertias, -np.diff(w[1:]) / compliances, clutch * (w[0] - w[1])]
+
+    times = np.linspace(0, 0.3, 10_000)
+    smooth = solve_ivp(rates, (0, 0.3), [320] + [0] * 8, "LSODA", times, rtol=1e-8, atol=1e-8).y
+    run = book["truck.snap_start"].simulate(0.3, M_c="740*(1 - exp(-t/0.01))", points=2)
+    assert [peak.value for peak in run.peaks.values()] == approx(smooth[5:8].max(axis=1), rel=1e-4)
+    assert run.friction["M_c"].slip_work == approx(smooth[8, -1], rel=1e-4)
