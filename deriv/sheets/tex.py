@@ -48,7 +48,7 @@ def render(sheet: Sheet, options: Options = PLAIN) -> str:
     cyrillic = bool(CYRILLIC.search(body + title))
     equations = filled("equations.tex.j2") if options.fragment or options.template else Tex()
     macros = filled("macros.tex.j2", cyrillic=cyrillic)
-    preamble = filled("preamble.tex.j2", cyrillic=cyrillic)
+    preamble = filled("preamble.tex.j2", cyrillic=cyrillic, fragment=options.fragment)
     if options.fragment:
         return jinja.get_template("fragment.tex.j2").render(
             body=body, packages=preamble, macros=Tex(macros + equations)

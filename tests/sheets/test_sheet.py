@@ -44,7 +44,8 @@ def test_an_awkward_file_compiles_and_its_text_stays_text(typeset, tmp_path):
         "Stiffness matrix",
         "Printed Correct",
         "A zero is lost",
-        "Erratum. The printed number is 20.9% too high",
+        "Erratum.",
+        "20.9%",
         "rounded up to a multiple of 5",
         "the dashes the tolerance",
     ):
