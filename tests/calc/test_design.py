@@ -29,6 +29,14 @@ equation = "s <= s_allow"
 [formula.total]
 equation = "F = Sum(F_i, (i, 1, n))"
 
+[formula.chain]
+equation = ["s = F/d**2", "s_allow = 2*s"]
+
+[procedure.chained]
+inputs.F = {}
+inputs.d = {}
+steps = [{ use = "chain", find = "s" }, { use = "chain", find = "s_allow" }]
+
 [table.bars]
 columns.d = { unit = "mm", match = "up" }
 rows = ["<=6", 8, 10, 12, 16, 20]
@@ -112,6 +120,11 @@ def test_try_takes_the_first_candidate_that_passes_or_the_nearest(book):
     assert book["mine.search"](F=10_000, s_allow=100)["d"].m == 12
     result = book["mine.search"](F=100_000, s_allow=100)
     assert (result["d"].m, result.passed) == (20, False)
+
+
+def test_a_fixed_value_carries_through_a_system(book):
+    assert book["mine.chained"](F=100, d=2)["s_allow"].m == 50
+    assert book["mine.chained"](F=100, d=2, s=30)["s_allow"].m == 60
 
 
 def test_missing_inputs_are_named_with_the_reason(book):

@@ -130,6 +130,8 @@ class _Planner:
         found = self.found(step, entry)
         offered = entry_slots(entry) if entry else {}
         feeds = self.feeds(step, entry, found) if entry else {}
+        if isinstance(entry, Formula) and found and set(found) <= set(entry.outputs):
+            entry = _without_known(entry, set(feeds) - set(step.let) - set(found))
         results = dict(zip(step.names or found, found or [""] * len(step.names), strict=True))
         for name, source in results.items():
             slot = self.result_slot(step, name, offered.get(source))
@@ -190,9 +192,7 @@ class _Planner:
             item = offered[name].symbol
             if not slot_named(name, self.slots) and item.default is not None and len(item.values) != 1:
                 self.add_input(Input(name, item, default=f"{float(item.default):.12g}"), offered[name])
-            # A system that is run forward finds its other results for itself.
-            is_result = bool(found) and isinstance(entry, Formula) and {name, *found} <= set(entry.outputs)
-            if slot_named(name, self.slots) and not is_result:
+            if slot_named(name, self.slots):
                 feeds[name] = self.feed(offered[name], name)
             elif isinstance(entry, Formula) and len(entry.written) == 1 and _is_needed(entry, name):
                 raise DerivError(f"nothing gives {name} ({item.about}) to {entry.id}; add an input, a step or `let`")
@@ -224,6 +224,12 @@ class _Planner:
         self.slots[name] = slot
         if not step.is_conditional:
             self.settled.add(name)
+
+
+def _without_known(system: Formula, known: set[str]) -> Formula:
+    """A result of the system that the procedure already has, perhaps rounded or fixed, is not worked out again."""
+    kept = tuple(node for node in system.written if node.text != "=" or str(node.args[0]) not in known)
+    return system if kept == system.written else replace(system, written=kept)
 
 
 def _is_number(text: str) -> bool:
