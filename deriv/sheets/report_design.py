@@ -6,7 +6,7 @@ from pathlib import Path
 
 from deriv.calc.design.plan import LEFT_OUT
 from deriv.calc.design.record import Criterion, Design, Done
-from deriv.calc.design.terms import Datum
+from deriv.calc.design.terms import REDUCTION, Datum
 from deriv.catalogue.catalogue import Catalogue
 from deriv.catalogue.formula import Formula
 from deriv.catalogue.scope import Scope
@@ -148,6 +148,10 @@ class _Composer:
         term = done.task.terms["value"]
         if not term.reads or isinstance(value, str):
             yield Passage(("Take ", *self.value(name, value), "."))
+            return
+        if reduction := REDUCTION.fullmatch(term.text):
+            which = "greatest" if reduction[1] == "Max" else "least"
+            yield Passage((f"The {which} of the cases: ", *self.value(name, value), "."))
             return
         writer, nodes = self.written_out(term.text)
         if isinstance(value, tuple):

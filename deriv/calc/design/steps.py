@@ -62,8 +62,9 @@ def _answers(task: Task, fed: Mapping[str, Datum], target: str | None = None) ->
     entry = task.entry
     assert entry is not None
     whole = {name: value for name, value in fed.items() if entry.symbols[name].depends and isinstance(value, tuple)}
-    if not whole and any(part.text == "Sum" for node in getattr(entry, "written", ()) for part in node.walk()):
-        whole = {name: (value,) for name, value in fed.items() if entry.symbols[name].depends}  # a sum of one case
+    if any(part.text == "Sum" for node in getattr(entry, "written", ()) for part in node.walk()):
+        cases = max(map(len, whole.values()), default=1)  # a single value serves for each
+        whole = {name: (value,) * cases for name, value in fed.items() if entry.symbols[name].depends} | whole
     single = [name for name in fed if name not in whole]
 
     def answer(*data: Datum) -> Answer:

@@ -21,7 +21,7 @@ from deriv.notation.units import Unit, conversion
 # A number in its slot's unit, the name of a category, or one number for each gear or load case.
 Datum = Any
 Values = Mapping[str, Datum]
-_REDUCTION = re.compile(r"(Max|Min)\(\s*(\w+)\s*\)")  # of one name: over its list
+REDUCTION = re.compile(r"(Max|Min)\(\s*(\w+)\s*\)")  # of one name: over its list
 
 
 @dataclass(frozen=True)
@@ -83,7 +83,7 @@ def term_for(target: Slot, text: str, slots: Mapping[str, Slot]) -> Term:
     if name and not slots[name].is_text:
         factor, shift = map(float, conversion(slots[name].symbol.unit, target.symbol.unit))
         return Term(text, (name,), lambda values: each(lambda x: tidy(x * factor + shift), values[name]))
-    if reduction := _REDUCTION.fullmatch(text):
+    if reduction := REDUCTION.fullmatch(text):
         pick, inner = max if reduction[1] == "Max" else min, term_for(target, reduction[2], slots)
         return Term(text, inner.reads, lambda values: pick(_as_list(inner.value(values))))
     if _is_quantity(text):
@@ -151,7 +151,7 @@ def condition(text: str, slots: Mapping[str, Slot]) -> tuple[Term, Node, Scope]:
 
 def slot_like(name: str, text: str, slots: Mapping[str, Slot]) -> Slot:
     """The slot for the value of an expression: that of one of its symbols which measures the same thing."""
-    if reduction := _REDUCTION.fullmatch(text):
+    if reduction := REDUCTION.fullmatch(text):
         return slot_like(name, reduction[2], slots)
     if _is_quantity(text):
         return Slot(Symbol(name, unit=split_quantity(text)[1] or Unit()))
