@@ -44,7 +44,7 @@ from deriv.verify.result import FAILING, Result, tally
 from deriv.verify.verdicts import UNIT_BOUND, UNRANGED
 
 ROOM, BRIEF_ROOM = 40.0, 24.0  # ems for a line of maths on an A4 page, and in one of its two columns
-_MOST_ROWS = 10  # equations in one display, which cannot break across pages
+_EMS_A_ROW = 3.5  # a display cannot break across pages, and the narrower it is, the fewer equations it can hold
 _MOST_REFUTED = 40  # that the first page names
 _MEANINGS = {
     "proved": "follows exactly from its premises on the whole stated range",
@@ -188,9 +188,10 @@ def _equations(formula: Formula, quoter: Quoter) -> Iterator[Block]:
     nodes = equations_of(formula) if isinstance(formula, Model) else formula.written
     # Only the entry's own symbols count here: another's e must not change how its exponentials print.
     own = Quoter(symbol_names(formula.symbols.values()), quoter.refs, quoter.room, quoter.partial)
-    yield Equation(own.display(*nodes[:_MOST_ROWS]))
-    for start in range(_MOST_ROWS, len(nodes), _MOST_ROWS):
-        yield Passage((), own.display(*nodes[start : start + _MOST_ROWS]))
+    most = int(quoter.room / _EMS_A_ROW)
+    yield Equation(own.display(*nodes[:most]))
+    for start in range(most, len(nodes), most):
+        yield Passage((), own.display(*nodes[start : start + most]))
 
 
 def _card(entry: Entry, result: Result, quoter: Quoter) -> Iterator[Block]:

@@ -18,7 +18,7 @@ _BEFORE_A_STOP = re.compile(r"<math>(?:(?!</math>).)*</math>(?:[,.;:)])")
 
 
 def render(sheet: Sheet, options: Options = PLAIN) -> str:
-    jinja = environment(autoescape=True, finalize=to_html)
+    jinja = environment(options.template, autoescape=True, finalize=to_html)
     jinja.filters["display"] = lambda maths: Markup(mathml(maths.latex, display=True))
     functions, forms = calculators(() if sheet.brief else sheet.entries)
     parts = {"sheet": sheet, "forms": forms, "functions": Markup(functions)}

@@ -27,7 +27,8 @@ class Ready(str):
 def render(sheet: Sheet, options: Options = PLAIN) -> str:
     body = Ready("\n\n".join(_body(sheet)))
     values = {"sheet": sheet, "entries": sheet.entries, "title": sheet.title, "preamble": ""}
-    return fill(environment(finalize=to_markdown), "sheet.md.j2", options.template, body=body, **values)
+    jinja = environment(options.template, finalize=to_markdown)
+    return fill(jinja, "sheet.md.j2", options.template, body=body, **values)
 
 
 def to_markdown(value: object) -> str:

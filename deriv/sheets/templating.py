@@ -3,17 +3,16 @@
 from pathlib import Path
 from typing import Any
 
-from jinja2 import PackageLoader, StrictUndefined, TemplateSyntaxError, meta
+from jinja2 import Environment, PackageLoader, StrictUndefined, TemplateSyntaxError, meta
 from jinja2.sandbox import ImmutableSandboxedEnvironment
 
 from deriv.errors import DerivError
 from deriv.files import read_text
 
-Environment = ImmutableSandboxedEnvironment
 
-
-def environment(**settings: Any) -> Environment:
-    jinja = Environment(
+def environment(users: Path | None, **settings: Any) -> Environment:
+    """The sandbox is slower, so only a user's template gets one."""
+    jinja = (ImmutableSandboxedEnvironment if users else Environment)(
         loader=PackageLoader("deriv.sheets"),
         trim_blocks=True,
         lstrip_blocks=True,

@@ -31,6 +31,7 @@ class Part:
 
 def render(sheet: Sheet, options: Options = PLAIN) -> str:
     jinja = environment(
+        options.template,
         variable_start_string="<<",
         variable_end_string=">>",
         block_start_string="<%",
