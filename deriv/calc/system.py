@@ -138,6 +138,8 @@ class System:
                     found.append(known)
             return [known for known in found if all(self._is_allowed(x, known[x]) for x in unknowns)]
 
+        if len(left) < len(free):  # an equation followed from the others, so these do not fix the unknowns
+            return []
         if len(free) > 1:
             return completed(newton(left, free, values, ranges))
         (gap,), (x,) = left, free

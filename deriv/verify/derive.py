@@ -215,7 +215,9 @@ class _Proof:
             raise Undecided("the signs alone do not settle it")
         if not all(checked):
             self.refute(problem, branch, solved, [p for p in points if spot.balances(gap(solved), p) is False])
-        proof = prove(solved.lhs, solved.rhs, _with_signs(problem, branch))
+        # Signs that follow from the formula's own abbreviations are part of the claim, and cannot narrow its range.
+        has_abbreviations = any(claim in self.argument.given for claim in self.argument.premises.claims)
+        proof = prove(solved.lhs, solved.rhs, _with_signs(problem, branch, not has_abbreviations))
         if proof.verdict == "refuted" and (point := spot.completed(proof.witness or {}, branch.values)):
             holds = all(spot.balances(equation, point) for equation in problem.equations)
             self.refute(problem, branch, solved, [point] if holds else [])
@@ -275,10 +277,10 @@ class _Proof:
         return f"the premises give {item.name} = {true}{unit}, the formula {claimed}{unit}{slight}"
 
 
-def _with_signs(problem: Problem, branch: Branch) -> Domain:
+def _with_signs(problem: Problem, branch: Branch, use_signs: bool) -> Domain:
     """The free symbols' domain, where the formula's eliminated symbols have the signs that their ranges state."""
     values, conditions = branch.values, list(branch.domain.conditions)
-    for own in (s for s in values if s in problem.own):
+    for own in (s for s in values if use_signs and s in problem.own):
         limits = sign_range(problem.domain.range_of(own))
         sign = 1 if limits.low == 0 else -1 if limits.high == 0 else 0
         if sign and -sign in signs_of(values[own], branch.domain):

@@ -20,7 +20,7 @@ LARGE = np.linspace(0, 2, 200_000)
 
 
 @pytest.fixture
-def session(tmp_path, monkeypatch, tool):
+def run_kernel(tmp_path, monkeypatch, tool):
     """Run a kernel as a new process would, and give its back end and the number of calls to the compiler."""
     log, script = tmp_path / "calls", tmp_path / "cc"
     script.write_text(
@@ -42,42 +42,42 @@ def session(tmp_path, monkeypatch, tool):
     return run
 
 
-def test_small_calls_never_compile(session):
-    assert session(1.0) == session(LARGE[:1000]) == ("numpy", 0)
+def test_small_calls_never_compile(run_kernel):
+    assert run_kernel(1.0) == run_kernel(LARGE[:1000]) == ("numpy", 0)
 
 
-def test_the_cache_is_used_and_mended(session, tmp_path, monkeypatch):
-    assert session() == ("scalar-c", 2)
-    assert session() == ("scalar-c", 0)
+def test_the_cache_is_used_and_mended(run_kernel, tmp_path, monkeypatch):
+    assert run_kernel() == ("scalar-c", 2)
+    assert run_kernel() == ("scalar-c", 0)
     first, second = (tmp_path / "cache/kernels").iterdir()
     first.write_bytes(second.read_bytes())
     second.write_bytes(second.read_bytes()[:5000])
-    assert session() == ("scalar-c", 2)
+    assert run_kernel() == ("scalar-c", 2)
     monkeypatch.setattr(compiler, "_processor", lambda: ("another",))
-    assert session() == ("scalar-c", 2)
+    assert run_kernel() == ("scalar-c", 2)
     first.parent.chmod(0o777)  # others could have put code here
-    assert session() == ("scalar-c", 2)
+    assert run_kernel() == ("scalar-c", 2)
 
 
-def test_no_cache_folder(session, tmp_path):
+def test_no_cache_folder(run_kernel, tmp_path):
     (tmp_path / "cache").write_text("a file is in the way")
-    assert session() == ("scalar-c", 2)
+    assert run_kernel() == ("scalar-c", 2)
 
 
-def test_falling_back(session, monkeypatch):
+def test_falling_back(run_kernel, monkeypatch):
     monkeypatch.delenv("DERIV_BACKEND")
     monkeypatch.setenv("REFUSE", "-lmvec")
-    assert session()[0] == "scalar-c"
+    assert run_kernel()[0] == "scalar-c"
     monkeypatch.setenv("CC", "false")
-    assert session()[0] == "numpy"
+    assert run_kernel()[0] == "numpy"
     monkeypatch.setenv("CC", "no-such-compiler")
-    assert session()[0] == "numpy"
+    assert run_kernel()[0] == "numpy"
     monkeypatch.setenv("DERIV_BACKEND", "gpu")
     with pytest.raises(deriv.DerivError, match="DERIV_BACKEND"):
-        session()
+        run_kernel()
 
 
-def test_processes_that_race_for_an_empty_cache(session):
+def test_processes_that_race_for_an_empty_cache(run_kernel):
     code = "import deriv; k = deriv.kernel('x', 'exp(x)'); print(k.compile(), k([0, 0])[0])"
     runs = [subprocess.Popen([sys.executable, "-c", code], stdout=subprocess.PIPE, text=True) for _ in range(3)]
     assert [run.communicate()[0] for run in runs] == ["scalar-c 1.0\n"] * 3

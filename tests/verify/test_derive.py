@@ -160,6 +160,11 @@ NOT_SHOWN = {
         {"given": ["u = F(x)", "w = F(2*x)", "y = w/u"], "symbols": {"F": {"depends": "x"}}},
         "does not follow",
     ),
+    "an abbreviation that only fits at the edge": (
+        ["y = a + d", "d = -x/2"],
+        {"given": ["y = a + w", "2*w = x"], "defines": "d", "symbols": {k: {"range": [0, 9]} for k in "dxw"}},
+        "",
+    ),
     "a varying factor": (
         "W = a*Integral(x, (t, 0, s))",
         {"given": ["W = Integral(y, (t, 0, s))", "y = a*x*t"], "symbols": dict.fromkeys("xy", VARIES)},

@@ -11,6 +11,7 @@ from deriv.calc.design.terms import Datum, Values, each, tidy
 from deriv.calc.evaluate import evaluate
 from deriv.calc.lookup import look_up
 from deriv.calc.table_keys import read_keys
+from deriv.catalogue.formula import Formula
 from deriv.catalogue.table import Column, Table
 from deriv.catalogue.table_cells import ANY, Cell
 from deriv.errors import DerivError
@@ -38,7 +39,7 @@ def perform(plan: Plan, task: Task, values: Values) -> Done:
                 raise DerivError("`multiple` must be positive")
             value = each(lambda x: tidy(_ROUND[task.step.texts["to"]](tidy(x / multiple)) * multiple), value)
         return Done(task, found=dict.fromkeys(task.results, value))
-    fed = {name: term.value(values) for name, term in task.feeds.items()}
+    fed = _spread(task.entry, {name: term.value(values) for name, term in task.feeds.items()})
     answers = {name: _answers(task, fed, source) for name, source in task.results.items()} or {"": _answers(task, fed)}
     found = {n: each(lambda a, n=n: _in_unit(a, plan.slots[n].symbol.unit), answers[n]) for n in task.results}
     every = [answer for item in answers.values() for answer in (item if isinstance(item, tuple) else (item,))]
@@ -52,6 +53,15 @@ def perform(plan: Plan, task: Task, values: Values) -> Done:
     return Done(task, fed, found, {}, tuple(criteria), tuple(dict.fromkeys(notes)), tuple(dict.fromkeys(warnings)))
 
 
+def _spread(entry: Formula | Table, fed: dict[str, Datum]) -> dict[str, Datum]:
+    """Under a sum, a single value serves for each case."""
+    if not any(part.text == "Sum" for node in getattr(entry, "written", ()) for part in node.walk()):
+        return fed
+    varying = {name: value for name, value in fed.items() if entry.symbols[name].depends}
+    cases = max((len(value) for value in varying.values() if isinstance(value, tuple)), default=1)
+    return fed | {name: (value,) * cases for name, value in varying.items() if not isinstance(value, tuple)}
+
+
 def _is_tested(answers: list[Answer]) -> bool:
     """A system may give a value and test it too, as t = 1.5*m + 2 with t >= 6 does."""
     return any(answer.holds is not None and answer.relation == "=" for answer in answers)
@@ -62,9 +72,6 @@ def _answers(task: Task, fed: Mapping[str, Datum], target: str | None = None) ->
     entry = task.entry
     assert entry is not None
     whole = {name: value for name, value in fed.items() if entry.symbols[name].depends and isinstance(value, tuple)}
-    if any(part.text == "Sum" for node in getattr(entry, "written", ()) for part in node.walk()):
-        cases = max(map(len, whole.values()), default=1)  # a single value serves for each
-        whole = {name: (value,) * cases for name, value in fed.items() if entry.symbols[name].depends} | whole
     single = [name for name in fed if name not in whole]
 
     def answer(*data: Datum) -> Answer:
