@@ -116,9 +116,19 @@ class Judge:
         unknowns, system = self._unknowns(equations), System(symbols, where)
         for known in self._inputs(unknowns, where):
             with suppress(Undefined, DerivError):
-                values = system.solve([State(known, tuple(equations))])[0].values
+                values = self._in_band(system.solve([State(known, tuple(equations))])[0].values)
                 if symbols.keys() <= values.keys() and all(_holds(item, values) for item in held + where):
                     yield values, all(system.is_in_range(x, values[x]) for x in unknowns)
+
+    def _in_band(self, values: Values) -> Values:
+        """Chance misses the narrow band between a lower and an upper limit on one symbol, so put it there."""
+        limits = [item for item in self._written if not item.is_equation and item.written.args[0].op == "name"]
+        if len(limits) != 2 or limits[0].written.args[0] != limits[1].written.args[0]:
+            return values
+        x = symbol(limits[0].written.args[0].text)
+        ends = [real(-parts[1] / parts[0], values) for item in limits if (parts := linear_parts(item.gap, x))]
+        share = random.Random(str(ends)).choice((0.001, 0.5, 0.999))
+        return {**values, x: ends[0] + (ends[1] - ends[0]) * share} if len(ends) == 2 else values
 
     def _unknowns(self, equations: list[Relation]) -> list[sp.Symbol]:
         """A symbol for each equation to fix: its result, or else one that is easy to solve for."""
