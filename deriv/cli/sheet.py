@@ -36,7 +36,7 @@ def command(
     from deriv.sheets.formats import Options, is_current, renderer
     from deriv.verify.runner import verify
 
-    gc.set_threshold(200_000)  # or the collector walks the whole catalogue again and again
+    gc.set_threshold(2_000_000)  # or the collector walks the whole catalogue again and again
     render = renderer(output, Options(fragment, template))
     catalogue, ids = open_selection(selection or (), files or ())
     with progress_line() as progress:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from math import inf
 
 from deriv.notation.latex_commands import ACCENTS, FONTS, FRACTIONS, GREEK_COMMANDS, TEXT_FONTS, tokens
@@ -26,6 +27,7 @@ _WIDTHS |= dict.fromkeys("()[]|,.'ijl", 0.36) | {"m": 0.85, "&": 1.0}
 _INDENT = 1.0
 
 
+@lru_cache(maxsize=8192)
 def width(latex: str) -> float:
     """An estimate in ems. The sheet scales down whatever still does not fit."""
     return _list_width(tokens(latex)[::-1])

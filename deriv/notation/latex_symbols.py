@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 from deriv.notation.latex_commands import ACCENTS, FONTS, GREEK_COMMANDS, TEXT_FONTS, check_latex, tokens
 from deriv.notation.names import ALLOWED, GREEK, PRIME
@@ -36,6 +37,7 @@ def greek_latex(letter: str) -> str:
     return _COMMANDS.get(name) or (rf"\mathrm{{{_AS_LATIN[name]}}}" if name else "")
 
 
+@lru_cache(maxsize=8192)
 def symbol_latex(name: str, declared: str = "", differential: bool = False) -> str:
     """K_Hbeta is K with the subscript Hβ, d1 is d₁, and words are upright."""
     if declared.strip():
@@ -105,6 +107,7 @@ def number_latex(text: str) -> str:
     return power if digits == "1" else rf"{digits} \cdot {power}"
 
 
+@lru_cache(maxsize=1024)
 def unit_latex(text: str) -> str:
     """Upright and on one line; empty for a plain number."""
     node = unit_tree(text).bare()

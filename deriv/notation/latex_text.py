@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 from deriv.notation.latex_symbols import greek_latex
 
@@ -47,6 +48,7 @@ def escape(text: str) -> str:
     return " ".join(map(_word, words))
 
 
+@lru_cache(maxsize=8192)
 def _word(word: str) -> str:
     """A long one, such as an address, may break after its punctuation, and failing that anywhere."""
     parts = re.split(r"(?<=[/_.])(?=\w)", word) if len(word) > _LONGEST_WORD else [word]

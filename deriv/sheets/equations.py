@@ -1,7 +1,6 @@
 """An entry's equations as LaTeX maths, with each symbol as the entry declares it."""
 
 from collections.abc import Iterable
-from functools import cache
 from math import inf
 from typing import TYPE_CHECKING, cast
 
@@ -15,12 +14,9 @@ if TYPE_CHECKING:
     from deriv.catalogue.model import Model
 
 
-_symbol_latex = cache(symbol_latex)  # a file's symbols are asked for once for each of its entries
-
-
 def symbol_names(symbols: Iterable[Symbol]) -> dict[str, str]:
     """The LaTeX of each symbol, by name."""
-    return {item.name: _symbol_latex(item.name, item.latex, item.differential) for item in symbols}
+    return {item.name: symbol_latex(item.name, item.latex, item.differential) for item in symbols}
 
 
 def partial_names(formula: Formula) -> list[str]:

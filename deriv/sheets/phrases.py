@@ -24,7 +24,7 @@ from deriv.sheets.view import Line, Math, Passage, Ref
 _QUANTITY = re.compile(r"(-?)(\d+\.?\d*(?:[eE][-+]?\d+)?)(?: +([^-+*/ ].*))?")
 
 
-@lru_cache(maxsize=512)
+@lru_cache(maxsize=8192)
 def read(maths: str) -> Node | None:
     """The tree of a step's maths, where any symbol may take arguments; None if it cannot be read."""
     try:
@@ -82,6 +82,7 @@ def signs_last(node: Node) -> Node:
     return replace(node, args=args)
 
 
+@lru_cache(maxsize=4096)
 def range_of(item: Symbol) -> tuple[Line, str]:
     """The values that a symbol takes, and who says so."""
     whole = ("whole, ",) if item.integer else ()
