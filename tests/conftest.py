@@ -14,7 +14,9 @@ settings.load_profile("seeded")
 def private_cache(tmp_path_factory):
     """Tests never read or write the user's own cache."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("DERIV_CACHE", str(tmp_path_factory.mktemp("cache")))
+        base = tmp_path_factory.getbasetemp()
+        # Parallel workers share one, so that the handbook is verified once.
+        patch.setenv("DERIV_CACHE", str((base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "cache"))
         yield
 
 

@@ -1,0 +1,35 @@
+"""The whole handbook stands, and the README tells the truth about it."""
+
+import re
+from collections import Counter
+from pathlib import Path
+
+import pytest
+
+import deriv
+from deriv.catalogue.catalogue import Catalogue
+from deriv.verify.result import FAILING, VERDICTS
+from deriv.verify.runner import verify
+
+README = (Path(__file__).parent.parent / "README.md").read_text(encoding="utf-8")
+
+
+def test_nothing_fails_and_the_readme_counts_are_true():
+    catalogue = Catalogue()
+    results = verify(catalogue, catalogue.select([]))
+    assert [(result.id, result.message) for result in results if result.verdict in FAILING] == []
+    counts = Counter(result.verdict for result in results)
+    printed = {verdict: int(number) for verdict, number in re.findall(r"^\| `(\w+)` \| (\d+) \|", README, re.MULTILINE)}
+    assert printed == {verdict: counts[verdict] for verdict in VERDICTS}
+    assert f"exposed {len(deriv.load().errata())} mistakes" in README
+
+
+@pytest.mark.parametrize(
+    ("entry_id", "percent"), re.findall(r"^- `([\w.]+)`: .*?(?:(\d+)% too|$)", README, re.MULTILINE)
+)
+def test_the_errata_in_the_readme_are_demonstrated(entry_id, percent):
+    found = deriv.load().errata(entry_id)
+    assert found
+    if percent:
+        sizes = [round(float(size)) for item in found for size in re.findall(r"([\d.]+)% too", str(item))]
+        assert int(percent) in sizes
