@@ -18,8 +18,9 @@ from deriv.catalogue.formula import Formula, read_relations
 from deriv.catalogue.model_rules import energy_fault, refuse_misuse, require_quantities
 from deriv.catalogue.readings import dimension_fault
 from deriv.catalogue.scope import TIME, Scope, merged
+from deriv.catalogue.symbols import Symbol
 from deriv.errors import DerivError, blame, suggest
-from deriv.notation.parser import is_condition
+from deriv.notation.parser import is_condition, parse
 from deriv.notation.symbolic import symbol, to_sympy, variable_of
 from deriv.notation.tree import Node
 
@@ -46,9 +47,12 @@ class Model(Formula):
     initial: tuple[Node, ...]
     links: tuple[Node, ...]  # name = expression: the loads that a simulation reports
     friction: tuple[str, ...]  # symbols in the forces that are dry friction, which can stick
+    has_units: bool = True  # false if it declares none of its symbols
 
     @cached_property
     def unit_fault(self) -> str:
+        if not self.has_units:
+            return ""
         equations = self.written + self.variables + self.relations + self.initial + self.links + self.where
         return energy_fault(self) or dimension_fault(self.scope, equations)
 
@@ -103,6 +107,8 @@ def read(entry_id: str, raw: fields.Raw, document: Document) -> Model:
     fields.allow_keys(raw, (*_KEYS, "inertias"))
     fields.choice(raw, "units", ("any",), "any")
     declared = Scope(merged(document.scope(raw).symbols.values(), [TIME]))
+    bare = _bare_symbols(declared, raw)
+    declared = Scope(merged(declared.symbols.values(), bare))
     coordinates, velocities = _names(declared, raw, "coordinates"), _names(declared, raw, "velocities")
     if not coordinates or "kinetic" not in raw:
         raise DerivError("a model needs `coordinates` and `kinetic`, or else the `inertias` of a driveline")
@@ -127,11 +133,27 @@ def read(entry_id: str, raw: fields.Raw, document: Document) -> Model:
         velocities=velocities,
         forces=forces,
         friction=_names(declared, raw, "friction"),
+        has_units=not bare,
     )
     refuse_misuse(model, declared, nodes)
     if "units" not in raw:
         require_quantities(model)
     return model
+
+
+def _bare_symbols(declared: Scope, raw: fields.Raw) -> list[Symbol]:
+    """A model may declare none of its symbols. Once it declares some, an undeclared one is likely a typing slip."""
+    try:
+        texts = [fields.as_text(raw[key]) for key in ENERGIES if key in raw]
+        texts += [text for key in (*_NAME_LISTS, *_EQUATION_LISTS, "where") for text in fields.texts(raw, key)]
+        forces = raw.get("forces", [])
+        texts += map(fields.as_text, forces.values() if isinstance(forces, Mapping) else fields.items(raw, "forces"))
+        if any(declared.spelled(parse(name)).text in declared.symbols for name in fields.texts(raw, "coordinates")):
+            return []
+        names = [name for text in texts for name in declared.parse(text).names() if name != "t"]
+    except DerivError:
+        return []  # reading the keys in turn reports it, with the key's name
+    return [] if set(names) & set(declared.symbols) else [Symbol(name) for name in names]
 
 
 def _rate(name: str) -> Node:

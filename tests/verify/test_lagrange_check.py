@@ -8,6 +8,7 @@ from deriv.catalogue.catalogue import Catalogue
 from deriv.errors import DerivError
 from deriv.notation.parser import parse
 from deriv.verify.lagrange import run
+from deriv.verify.runner import verify
 
 UNITS = {
     "rad": "q1 q2",
@@ -197,3 +198,15 @@ def test_unit_fault(model, keys, fault):
 def test_refusal(model, keys, cause):
     with pytest.raises(DerivError, match=cause):
         model(**keys)
+
+
+def test_a_model_may_declare_none_of_its_symbols(write):
+    body = """[model.mass]
+coordinates = ["q"]
+kinetic = "m*diff(q, t)**2/2"
+potential = "k*q**2/2"
+equations = ["m*diff(q, t, 2) + k*q = 0"]
+"""
+    assert verify(Catalogue([write(body)]), ["mine.mass"])[0].verdict == "proved"
+    with pytest.raises(DerivError, match="not declared"):
+        Catalogue([write(body + 'symbols.m = { unit = "kg" }', "some.toml")]).get("mine.mass")
