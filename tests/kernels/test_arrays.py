@@ -140,3 +140,27 @@ def test_pandas_columns():
 def test_nonsense_is_refused(value, out, cause):
     with pytest.raises(DerivError, match=cause):
         kernel([x, y], x + y)(np.ones(2), value, out=out)
+
+
+def test_large_outputs_wherever_they_start(backend):
+    """These are written past the cache, by stores that need alignment."""
+    k, values = kernel(x, (x * x - 1, 2 * x)), np.resize(FLAT, 1_000_003)
+    for first, second in ((0, 0), (1, 1), (2, 3), (3, 7)):
+        a, b = np.zeros((2, values.size + 13))
+        k(values, out=(a[first:][: values.size], b[second:][: values.size]))
+        assert_array_equal(a, np.pad(values * values - 1, (first, 13 - first)))
+        assert_array_equal(b, np.pad(2 * values, (second, 13 - second)))
+
+
+def test_a_division_beside_a_root_is_a_true_division(backend):
+    """It is done by multiplying there."""
+    k, chance = kernel([x, y], (x / y, sp.sqrt(x))), np.random.default_rng(0)
+    edges = np.array([0, 5e-324, 1e-312, 1e-305, 1e-299, 1e-160, 1, 3, 49, 1e160, 1e300, 1.7e308, np.inf, np.nan])
+    edges, whole = np.append(edges, -edges), np.arange(1.0, 200)
+    with np.errstate(all="ignore"):
+        found, wanted = k(edges[:, None], edges)[0], edges[:, None] / edges
+        assert_allclose(found, wanted, 3e-16)
+        assert_array_equal(np.signbit(found[wanted == 0]), np.signbit(wanted[wanted == 0]))
+        assert_array_equal(k(whole[:, None] * whole, whole)[0], np.outer(whole, np.ones(199)))
+        a, b = 10 ** chance.uniform(-308, 308, (2, 50_000))
+        assert_allclose(k(a, b)[0], a / b, 3e-16, atol=5e-324)

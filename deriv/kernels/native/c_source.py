@@ -1,6 +1,7 @@
 """A plan as a C loop over one block of points. Only numbered names and fixed words ever reach the source."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence, Set
 from functools import cache
 from pathlib import Path
@@ -11,10 +12,12 @@ from deriv.kernels.terms import CONDITIONS, Term, definition, substituted, walk
 
 _INFIX = {"add": "+", "sub": "-", "mul": "*", "div": "/", "lt": "<", "le": "<=", "eq": "==", "and": "&", "or": "|"}
 _OWN = ("exp", "expm1", "log", "log1p", "pow", "sin", "cos", "tan", "inv", "asin", "acos", "atan", "cbrt")
+_LIGHT = {"arg", "add", "sub", "mul", "div", "neg", "abs", "powi", "sqrt"}
 _RENAMED = {"abs": "fabs", **{op: f"real_{op}" for op in ("cbrt", "sign", "min", "max", "mod", "gcd", "inv")}}
 _LIBMVEC = dict.fromkeys(("sinh", "cosh", "tanh", "asinh", "acosh", "atanh", "erf", "erfc"), 1) | {"atan2": 2}
 _LIBMVEC |= {op: 1 + (op == "pow") for op in _OWN if op != "inv"}
-_SIGNATURE = "(int64_t n, const double *const *in, double *const *out, const double *fixed)"
+_SIGNATURE = "(int64_t n, const double *const *in, double *const *out, const double *fixed, int stream)"
+_SIMD = "#pragma omp simd reduction(|:any)"
 _SIZES = "#define BLOCK 1024\n#define WIDTH 16\n"
 
 
@@ -36,6 +39,7 @@ def unit(plans: Sequence[Plan], fixed: Set[int], vector: bool) -> str:
     body = " ".join(involute.of([definition("inv")]))
     parts = [_SIZES, _file("maths.h"), f"INLINE double real_inv(double x) {{ {body} return {involute.last}; }}"]
     libm = "\n".join(f"#define fast_{op} {_RENAMED.get(op, op)}\n#define hard_{op}(...) 0" for op in _OWN)
+    libm += "\n#define fast_div(a, b) ((a) / (b))\n#define hard_div(...) 0"
     if vector:
         parts += [_declarations(), "#ifdef __FP_FAST_FMA", _file("polynomials.h"), "#else", libm, "#endif"]
     else:
@@ -73,9 +77,9 @@ void {name}{_SIGNATURE} {{
     for (int64_t i = 0; i < n; i += LANES) {{
         int64_t lanes = n - i < LANES ? n - i : LANES;
         const double *from[] = {{{"".join(f"in[{k}] + i, " for k in range(arrays))}found}};
-        {name}_before(lanes, from, trial + 1, fixed);
+        {name}_before(lanes, from, trial + 1, fixed, 0);
         first_roots({name}_residual, nodes, {len(root.nodes)}, lanes, (const double *const *)trial, given[0], found);
-        {name}_after(lanes, from, (double *[]){{{", ".join(f"out[{k}] + i" for k in range(len(results)))}}}, fixed);
+        {name}_after(lanes, from, (double *[]){{{", ".join(f"out[{k}] + i" for k in range(len(results)))}}}, fixed, 0);
     }}
 }}"""
 
@@ -94,11 +98,10 @@ def _loop(name: str, count: int, fixed: Set[int], results: list[Term]) -> str:
     lines += [f"double *r{k} = out[{k}];" for k in range(len(results))]
     lines += before.of([part for part in walk(*results) if part not in moving])
 
-    own = {part.op for part in moving}.intersection(_OWN)
-
-    def body(fast: Set[str]) -> list[str]:
+    def body(fast: Set[str], place: str = "r{}[i]") -> list[str]:
         inside = _Statements(dict(before.names))
-        found = inside.of(results, fast) + [f"r{k}[i] = {inside.names[result]};" for k, result in enumerate(results)]
+        found = inside.of(results, fast)
+        found += [f"{place.format(k)} = {inside.names[result]};" for k, result in enumerate(results)]
         if inside.hard:
             found += [
                 f"uint64_t hard = bits_of({' | '.join(inside.hard)} ? 1.0 : 0.0);",
@@ -106,11 +109,33 @@ def _loop(name: str, count: int, fixed: Set[int], results: list[Term]) -> str:
             ]
         return found
 
-    lines += ["uint64_t again[BLOCK], any = 0;", "#pragma omp simd reduction(|:any)"]
-    lines += ["for (int64_t i = 0; i < (n & -WIDTH); i++) {", *body(fast=own), "}"]
+    ops = Counter(part.op for part in moving)
+    lines.append("uint64_t again[BLOCK], any = 0;")
+    if ops.keys() <= _LIGHT:
+        own = {"div"} if 0 < ops["div"] <= ops["sqrt"] else set()  # roots alone keep the divider busy
+        lines += _streamed(body(own, "made[{}][w]"), len(arrays), len(results))
+    else:
+        own = ops.keys() & _OWN
+        lines += [_SIMD, "for (int64_t i = 0; i < (n & -WIDTH); i++) {", *body(own), "}"]
     if own:
         lines += ["for (int64_t i = 0; any && i < n; i++) if (again[i]) {", *body(fast=set()), "}"]
     return "\n    ".join([f"void {name}{_SIGNATURE} {{", *lines]) + "\n}"
+
+
+def _streamed(body: list[str], inputs: int, outputs: int) -> list[str]:
+    """A light loop waits on memory, so it reads ahead and writes whole cache lines. A heavy one would lose by that."""
+    return [
+        "for (int64_t j = 0; j < n; j += WIDTH) {",
+        f"double made[{outputs}][WIDTH];",
+        *(f"fetch(a{k} + j);" for k in range(inputs)),
+        _SIMD,
+        "for (int64_t w = 0; w < WIDTH; w++) {",
+        "const int64_t i = j + w;",
+        *body,
+        "}",
+        *(f"put(r{k} + j, made[{k}], stream);" for k in range(outputs)),
+        "}",
+    ]
 
 
 class _Statements:
@@ -140,11 +165,11 @@ class _Statements:
                 return _power(args[0], term.value)
             case "if":
                 return "{} ? {} : {}".format(*args)
-            case op if op in _INFIX:
-                return f"{args[0]} {_INFIX[op]} {args[1]}"
             case op if op in fast:
                 self.hard.append(f"hard_{op}({', '.join(args)})")
                 return f"fast_{op}({', '.join(args)})"
+            case op if op in _INFIX:
+                return f"{args[0]} {_INFIX[op]} {args[1]}"
         return f"{_RENAMED.get(term.op, term.op)}({', '.join(args)})"
 
 

@@ -8,8 +8,9 @@
 #include <time.h>
 
 #define LINGER 0.002 /* seconds that a helper waits for another call before it ends */
+#define STREAM_FROM 2000000 /* numbers read and written by one call: 16 MB, which few caches would keep */
 
-typedef void loop(int64_t, const double *const *, double *const *, const double *);
+typedef void loop(int64_t, const double *const *, double *const *, const double *, int);
 
 /* `layout` is the shape, and then for each input and each output its address, type and strides. */
 typedef struct {
@@ -67,16 +68,18 @@ __attribute__((noinline)) static void copy(const job *j, const int64_t *array, i
 static void block(const job *j, const double *fixed, int64_t start, int64_t n, double *buffers) {
     int64_t count = j->inputs + j->outputs, padded = (n + WIDTH - 1) & -WIDTH, row = j->layout[j->axes - 1];
     int whole = n == padded && (j->axes == 1 || start % row + n <= row);
+    int stream = j->size * count >= STREAM_FROM;
     double *places[count];
     for (int64_t k = 0; k < count; k++) {
         const int64_t *array = j->layout + j->axes + k * (2 + j->axes);
         int direct = whole && array[1] == 0 && array[1 + j->axes] == sizeof(double) && (k < j->inputs || !j->in_place);
         places[k] = direct ? (double *)address(j, array, start) : buffers + k * BLOCK;
+        if (k >= j->inputs && (!direct || (uintptr_t)places[k] % 32)) stream = 0;
         if (direct || k >= j->inputs) continue;
         copy(j, array, start, n, places[k], 1);
         for (int64_t i = n; i < padded; i++) places[k][i] = places[k][0];
     }
-    ((loop *)(intptr_t)j->kernel)(padded, (const double *const *)places, places + j->inputs, fixed);
+    ((loop *)(intptr_t)j->kernel)(padded, (const double *const *)places, places + j->inputs, fixed, stream);
     for (int64_t k = j->inputs; k < count; k++)
         if (places[k] == buffers + k * BLOCK) copy(j, j->layout + j->axes + k * (2 + j->axes), start, n, places[k], 0);
 }
@@ -103,6 +106,9 @@ static void work(progress *p) {
             if (n > WIDTH) n &= -WIDTH;
             block(j, p->fixed, start, n, buffers);
         }
+#ifdef __AVX__
+    __builtin_ia32_sfence(); /* streamed stores are not otherwise ordered before the caller's reads */
+#endif
     free(buffers);
 }
 

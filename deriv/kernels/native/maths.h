@@ -8,6 +8,22 @@ typedef union { double real; uint64_t bits; } both;
 INLINE uint64_t bits_of(double x) { return (both){.real = x}.bits; }
 INLINE double from_bits(uint64_t bits) { return (both){.bits = bits}.real; }
 
+/* Asks early for the inputs that follow. That is harmless beyond the end of an array. */
+INLINE void fetch(const double *from) {
+    for (int k = 0; k < WIDTH; k += 8) __builtin_prefetch((const void *)((uintptr_t)(from + k) + 2048));
+}
+
+/* Streaming writes past the cache, which saves reading what is about to be replaced. `to` is then aligned. */
+INLINE void put(double *to, const double *from, int stream) {
+#if defined(__AVX__) && !defined(__clang__)
+    typedef double four __attribute__((vector_size(32), aligned(8), may_alias));
+    if (stream) for (int k = 0; k < WIDTH; k += 4) __builtin_ia32_movntpd256(to + k, *(const four *)(from + k));
+    else for (int k = 0; k < WIDTH; k += 4) *(four *)(to + k) = *(const four *)(from + k);
+#else
+    for (int k = 0; k < WIDTH; k++) to[k] = from[k];
+#endif
+}
+
 INLINE double real_cbrt(double x) { return x < 0 ? NAN : cbrt(x); }
 INLINE double real_sign(double x) { return x > 0 ? 1.0 : x < 0 ? -1.0 : x; }
 INLINE double real_min(double a, double b) { return (a < b) | (a != a) ? a : b; }

@@ -2,7 +2,7 @@
 #define LANES 64
 #define MOST_NODES 40
 
-typedef void loop(int64_t, const double *const *, double *const *, const double *);
+typedef void loop(int64_t, const double *const *, double *const *, const double *, int);
 
 /* inputs[0] is x, which is where the trial values go. */
 static void first_roots(loop *residual, const double *nodes, int count, int64_t n, const double *const *inputs,
@@ -11,7 +11,7 @@ static void first_roots(loop *residual, const double *nodes, int count, int64_t 
     int next[LANES];
     for (int k = 0; k < count; k++) {
         for (int i = 0; i < n; i++) x[i] = nodes[k];
-        residual(n, inputs, (double *[]){values[k]}, 0);
+        residual(n, inputs, (double *[]){values[k]}, 0, 0);
     }
     for (int i = 0; i < n; i++) found[i] = NAN, next[i] = 0;
     for (;;) {
@@ -29,7 +29,7 @@ static void first_roots(loop *residual, const double *nodes, int count, int64_t 
         if (!open) return;
         uint64_t busy = 1;
         for (int step = 0; busy && step < HALVINGS; step++) {
-            residual(n, inputs, (double *[]){fx}, 0);
+            residual(n, inputs, (double *[]){fx}, 0, 0);
             busy = 0;
             for (int i = 0; i < (n & -8); i++) {
                 uint64_t moves = -(uint64_t)((x[i] != a[i]) & (x[i] != b[i]) & (fb[i] != 0));
