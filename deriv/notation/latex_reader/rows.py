@@ -29,6 +29,7 @@ def joined(tokens: list[Token]) -> list[Token]:
             found += row
         else:
             found = [*(found[:-1] if found[-1].text in (",", ";") else found), mark, *row]
+            has_relation = False
         has_relation |= is_relation
     return found
 
