@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from deriv.calc.answer import Answer
 from deriv.calc.evaluate import evaluate
 from deriv.catalogue.catalogue import Catalogue
+from deriv.errors import DerivError
 
 
 def evaluate_entry(
@@ -14,6 +15,8 @@ def evaluate_entry(
     target: str | None = None,
     unit: str | None = None,
 ) -> Answer:
+    if catalogue.get(entry_id).type == "procedure":
+        raise DerivError(f"{entry_id} is a procedure, not a formula; run it with `deriv design {entry_id}`")
     if catalogue.get(entry_id).type == "table":
         from deriv.calc.lookup import look_up
         from deriv.catalogue.table import Table

@@ -9,7 +9,7 @@ from deriv.algebra.reals import Undefined, real
 from deriv.calc.answer import Answer
 from deriv.calc.inputs import read_inputs, spelling
 from deriv.calc.report import NoSolution, Report
-from deriv.calc.system import Relation, State, System
+from deriv.calc.system import LEFT_OPEN, Relation, State, System
 from deriv.calc.varying import Flattener
 from deriv.catalogue.formula import Formula
 from deriv.errors import DerivError
@@ -54,7 +54,10 @@ class Evaluation:
         states = self.solved()
         state = states[0]
         missing = [x for x in self.used if x not in state.values]
+        has_results = self.target is None and any(x in state.inputs for x in self.outputs)
         for symbols, cause in state.failures:
+            if has_results and cause.startswith(LEFT_OPEN):
+                continue
             if self.target not in state.values and any(x not in state.values for x in symbols):
                 raise NoSolution(cause)
         found = [x for x in state.inputs if x in self.used]

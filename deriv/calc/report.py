@@ -10,7 +10,7 @@ from deriv.algebra.reals import Real, Values, mp, real
 from deriv.calc.answer import Answer, Value, show
 from deriv.calc.inputs import Given
 from deriv.calc.roots import MAX_ROOTS, distinct
-from deriv.calc.system import Relation, State, System
+from deriv.calc.system import LEFT_OPEN, Relation, State, System
 from deriv.catalogue.formula import Formula
 from deriv.catalogue.readings import dimension_gauge, name_dimension, only_symbolic_powers_mismatch
 from deriv.catalogue.symbols import Symbol
@@ -39,6 +39,7 @@ class Report:
         answer = self._answer(state, x)
         roots = distinct([other.values[x] for other in states if x in other.values])[1:]
         warnings = [cause for symbols, cause in state.failures if any(y not in state.values for y in symbols)]
+        warnings = [cause for cause in warnings if not cause.startswith(LEFT_OPEN)]  # the note below says it
         if not self.system.is_in_range(x, state.values[x]):
             roots = roots[:1] if self.system.symbols[x].unit.angle == 0 else []
         alternatives = tuple(self._value(x, root, self.unit).value for root in roots)

@@ -16,6 +16,7 @@ from deriv.notation.tree import Node
 
 AGREEMENT = 1e-3  # inputs are rounded, so an equation among them is met if its sides are this close
 _MAX_BRANCHES = 24
+LEFT_OPEN = "these inputs do not determine"  # how the cause begins where there are too many solutions, not none
 
 
 @dataclass(frozen=True)
@@ -111,7 +112,7 @@ class System:
         except Undefined as error:
             solutions, cause = [], f"{names} has no real value for these inputs: {error}, in {lines}"
         except Undetermined:
-            solutions, cause = [], f"these inputs do not determine {names}: many values satisfy {lines}"
+            solutions, cause = [], f"{LEFT_OPEN} {names}: many values satisfy {lines}"
             rest = (*rest, *block[:-1])  # the last adds nothing, but another equation may take its place
         if not solutions:
             yield from self._branches(replace(state, unused=rest, failures=(*state.failures, (tuple(unknowns), cause))))

@@ -98,6 +98,8 @@ def _conclusion(design: Design) -> Iterator[str]:
     total = len(design.criteria)
     if not failed:
         yield f"Passed: {total} of {total} criteria are met." if total else "Done. It has no criteria to test."
+        if count := len(design.warnings):  # they go to standard error, which a saved listing lacks
+            yield f"There {'is 1 warning' if count == 1 else f'are {count} warnings'}."
         return
     yield f"FAILED: {len(failed)} of {total} criteria {'is' if len(failed) == 1 else 'are'} not met."
     yield from (f"  {line}" for line in failure_lines(design))

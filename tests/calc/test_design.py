@@ -201,3 +201,28 @@ def test_show_lists_inputs_and_defaults(command):
     lines = [line.split() for line in command("show", "mine.direct").stdout.splitlines()]
     assert ["F", "force", "N", "required"] in lines
     assert ["steel", "mild"] in lines
+
+
+PLATE = """
+[symbols]
+h = { about = "height", unit = "mm", range = [1, 50] }
+A = { about = "area", unit = "mm**2" }
+w = { about = "width of the plate", unit = "m" }
+
+[formula.square]
+equation = "A = h**2"
+
+[procedure.plate]
+inputs.w = {}
+steps = [{ use = "square", let = { h = "w" } }]
+"""
+
+
+def test_an_input_fed_through_let_keeps_its_own_meaning(write):
+    with pytest.raises(DerivError, match=r"w: width of the plate \[mm\]"):
+        deriv.load(write(PLATE))["mine.plate"]()
+
+
+def test_a_negative_input_is_refused_where_its_range_has_none(write):
+    with pytest.raises(DerivError, match="w = -5 mm: it cannot be negative"):
+        deriv.load(write(PLATE))["mine.plate"](w=-5)

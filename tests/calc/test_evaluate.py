@@ -268,3 +268,10 @@ def test_formula_kernels_work_in_the_symbols_units(speed, formula):
     assert formula_kernel(speed, "n")(math.pi, 100) == approx(600)
     assert formula_kernel(formula("y = k*sin(x)", k="default = 4", x='unit = "deg"'))(30) == approx(2)
     assert list(formula_kernel(formula("F/A <= s", **STRESS))(F=[8, 12], A=100, s=100)) == [True, False]
+
+
+def test_a_result_is_given_though_other_symbols_stay_open(formula):
+    two_ways = formula(["y = a*b/c", "y = x/c"], 'units = "any"\nwhere = "x = a*b"')
+    answer = evaluate(two_ways, {"x": 12, "c": 4})
+    assert (answer.symbol, answer.value, answer.warnings) == ("y", 3, ())
+    assert "the inputs do not determine a, b" in answer.notes

@@ -7,6 +7,7 @@ from deriv.calc.design.plan import Plan
 from deriv.calc.design.record import shown
 from deriv.calc.design.terms import Datum, each, tidy
 from deriv.calc.inputs import read_inputs, spelling
+from deriv.catalogue.symbols import Symbol
 from deriv.catalogue.table_cells import cell_text
 from deriv.errors import DerivError, blame, suggest
 
@@ -19,7 +20,17 @@ def read_given(plan: Plan, values: Mapping[str, object]) -> dict[str, Datum]:
         if name in given:
             raise DerivError(f"{name} is given twice")
         given[name] = read_value(plan, name, value)
+        if name in plan.inputs and not plan.slots[name].is_text:
+            _refuse_wrong_sign(symbols[name], given[name])
     return given
+
+
+def _refuse_wrong_sign(symbol: Symbol, value: Datum) -> None:
+    """A negative load meets every upper limit, so the design would pass. A temperature's sign means nothing."""
+    if symbol.range is None or symbol.range[0] < 0 or symbol.unit.text in ("degC", "degF"):
+        return
+    if any(float(number) < 0 for number in (value if isinstance(value, tuple) else (value,))):
+        raise DerivError(f"{symbol.name} = {shown(value, symbol.unit)}: it cannot be negative")
 
 
 def read_value(plan: Plan, name: str, value: object) -> Datum:

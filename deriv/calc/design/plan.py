@@ -1,6 +1,6 @@
 """A procedure joined to the entries that it cites: every name resolved and every unit matched before anything runs."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 
@@ -109,17 +109,26 @@ class _Planner:
         """As declared, or else as the first entry that takes it has it."""
         if item.symbol is not None:
             return Slot(item.symbol)
-        for step in self.procedure.steps:
-            entry = self.entry(step)
-            for name, slot in entry_slots(entry).items() if entry else ():
-                text = next((v for k, v in step.let.items() if symbol_key(k) == symbol_key(name)), name)
-                if symbol_key(text.strip()) == symbol_key(item.name):
-                    return slot.named(item.name)
+        if takers := list(self.takers(item.name)):
+            # A symbol that `let` feeds is often more general than the input: a "height" for a band's thickness.
+            meanings = [slot.symbol for slot in takers if symbol_key(slot.symbol.name) == symbol_key(item.name)]
+            meaning = meanings[0] if meanings else self.procedure.shared.get(item.name, takers[0].symbol)
+            first = takers[0].named(item.name)
+            return Slot(replace(first.symbol, about=meaning.about or first.symbol.about), first.is_text)
         if item.choices:
             return Slot(Symbol(item.name), is_text=True)
         if item.name not in self.procedure.shared:
             raise DerivError('give its `unit`, or "1" for a plain number')
         return Slot(self.procedure.shared[item.name])
+
+    def takers(self, input_name: str) -> Iterator[Slot]:
+        """The symbols of the cited entries that an input feeds, in the order of the steps."""
+        for step in self.procedure.steps:
+            entry = self.entry(step)
+            for name, slot in entry_slots(entry).items() if entry else ():
+                text = next((v for k, v in step.let.items() if symbol_key(k) == symbol_key(name)), name)
+                if symbol_key(text.strip()) == symbol_key(input_name):
+                    yield slot
 
     def task(self, number: int, step: Step) -> Task:
         entry = self.entry(step)
