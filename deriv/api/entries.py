@@ -73,6 +73,7 @@ class Formula(Entry):
         """The symbol that is left out, or `target`, as a Pint quantity; with none left out, whether it holds."""
         from deriv.calc.evaluate import evaluate
 
+        _refuse_unnamed(self.id, target, unit)
         answer = evaluate(self._entry, _named(values), target, unit)
         _warn(answer)
         is_test = len(values) == len(self.symbols) or (self.kind == "criterion" and answer.relation == "=")
@@ -175,12 +176,21 @@ class Table(Entry):
         """The main result at `keys`, or the column `target`, as a Pint quantity."""
         from deriv.calc.lookup import look_up
 
+        _refuse_unnamed(self.id, target, unit)
         answer = look_up(self._entry, _named(keys), target, unit)
         _warn(answer)
         return answer.quantity()
 
 
 class Procedure(Entry):
+    @property
+    def symbols(self) -> Mapping[str, Symbol]:
+        """Each input by name, with its `about`, `unit` and `range`."""
+        from deriv.calc.design.plan import plan_of
+
+        plan = plan_of(self._catalogue, self.id)
+        return {name: plan.slots[name].symbol for name in plan.inputs}
+
     def __call__(self, /, **values: object) -> "DesignResult":
         """Run it on its inputs, and on any intermediate choices that are fixed."""
         from deriv.api.design import DesignResult
@@ -225,6 +235,11 @@ def plain(expression: Any) -> Any:
 def _named(values: dict[str, object]) -> dict[str, Any]:
     """`lambda_` stands for `lambda`, which Python keeps for itself."""
     return {name[:-1] if name[-1:] == "_" and keyword.iskeyword(name[:-1]) else name: v for name, v in values.items()}
+
+
+def _refuse_unnamed(entry_id: str, *arguments: object) -> None:
+    if any(isinstance(item, int | float) or hasattr(item, "shape") for item in arguments):
+        raise DerivError(f"{entry_id}: give each value by name, as in x=1; only the result's name and unit go without")
 
 
 def _warn(answer: Answer) -> None:

@@ -88,3 +88,9 @@ def test_display_and_verdicts(book, euler):
     assert "restored" in moving._repr_latex_()
     assert moving.verify().unconfirmed
     assert [result.id for result in book.verify("mine")] == ["mine.strong", "mine.moving", "mine.sizes"]
+
+
+@pytest.mark.parametrize("entry_id", ["mine.strong", "mine.sizes"])
+def test_values_without_names_are_refused(write, entry_id):
+    with pytest.raises(deriv.DerivError, match="by name"):
+        deriv.load(write(MINE))[entry_id](140, 1450)

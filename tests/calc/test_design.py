@@ -226,3 +226,8 @@ def test_an_input_fed_through_let_keeps_its_own_meaning(write):
 def test_a_negative_input_is_refused_where_its_range_has_none(write):
     with pytest.raises(DerivError, match="w = -5 mm: it cannot be negative"):
         deriv.load(write(PLATE))["mine.plate"](w=-5)
+
+
+def test_the_symbols_of_a_procedure_are_its_inputs(book):
+    symbols = book["mine.direct"].symbols
+    assert (list(symbols), symbols["F"].unit.text) == (["F", "steel", "K"], "N")
