@@ -18,6 +18,8 @@ def equivalent(first: sp.Expr, second: sp.Expr, domain: Domain) -> Proof:
     """Each expression is set to zero. A witness satisfies one equation and not the other."""
     if step := _in_proportion(first, second, domain):
         return Proof("proved", (step,))
+    if not (_can_hold(first, domain) or _can_hold(second, domain)):
+        return Proof("undecided", ("No point of the ranges satisfies either equation; give ranges with other signs.",))
     steps: list[str] = []
     verdicts = []
     for given, claim, names in ((first, second, ("first", "second")), (second, first, ("second", "first"))):
@@ -29,13 +31,23 @@ def equivalent(first: sp.Expr, second: sp.Expr, domain: Domain) -> Proof:
     return Proof(max(verdicts, key=("proved", "tested", "undecided").index), tuple(steps))
 
 
+def _can_hold(gap: sp.Expr, domain: Domain) -> bool:
+    return 0 in signs_of(gap, domain)
+
+
 def _in_proportion(first: sp.Expr, second: sp.Expr, domain: Domain) -> str:
     if any(is_zero(first + sign * second, domain) for sign in (-1, 1)):
         return "Moving all terms to one side gives the same equation."
     if second != 0 and sp.count_ops(first) + sp.count_ops(second) < _MAX_OPERATIONS and _is_small(first * second):
         factor = sp.cancel(first / second)
         is_nonzero = all(0 not in signs_of(part, domain) for part in sp.fraction(factor))
-        if is_nonzero and prove(first, factor * second, domain).verdict == "proved":
+        # Any two equations that never hold are in proportion, as a + b = 0 and a + 2*b = 0 are for positive symbols.
+        is_plain = not any(part.is_Add for side in sp.fraction(factor) for part in sp.Mul.make_args(side))
+        if (
+            is_nonzero
+            and (is_plain or _can_hold(first, domain))
+            and prove(first, factor * second, domain).verdict == "proved"
+        ):
             return f"The first equation is the second times {factor}, which is never zero."
     return ""
 

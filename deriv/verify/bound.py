@@ -19,7 +19,7 @@ from deriv.errors import DerivError, blame
 from deriv.notation.quantity import split_quantity
 from deriv.notation.symbolic import to_text
 from deriv.notation.units import Unit
-from deriv.verify import soundness, spot
+from deriv.verify import coverage, soundness, spot
 from deriv.verify.argument import Argument, Problem, Undecided, open_argument, problems
 from deriv.verify.derive import report
 from deriv.verify.error_curve import error_curve, error_function
@@ -68,11 +68,14 @@ def run(check: Check, catalogue: Catalogue) -> Outcome:
         for problem in problems(argument):
             for branch in problem.branches():
                 soundness.require_solved(argument, problem, branch)
+                coverage.require_unconfined(argument, problem, branch)
+                coverage.require_helpers_in_range(argument, problem, branch)
                 curves += _curves(argument, problem, branch, tolerance)
                 ranges = {s: Range(v, v) for s, v in problem.case.items()} | dict(problem.domain.ranges)
                 domain = Domain(ranges, (*problem.domain.conditions, *branch.domain.conditions))
                 found = soundness.parents_beyond(argument, domain, branch.values)
-                beyond, beyond_signs = beyond | found[0], beyond_signs | found[1]
+                indirect = coverage.helpers_beyond(argument, problem, branch)
+                beyond, beyond_signs = beyond | indirect[0] | found[0], beyond_signs | indirect[1] | found[1]
     except Undecided as reason:
         return report(check, argument, "undecided", str(reason), [])
     return replace(_outcome(check, argument, curves, tolerance), beyond=beyond, beyond_signs=beyond_signs)

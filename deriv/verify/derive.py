@@ -20,7 +20,7 @@ from deriv.catalogue.entry import Check
 from deriv.catalogue.formula import Formula
 from deriv.errors import DerivError
 from deriv.notation.symbolic import symbol, to_text
-from deriv.verify import soundness, spot
+from deriv.verify import coverage, soundness, spot
 from deriv.verify.argument import Argument, Problem, Undecided, gap, on_sides, open_argument, problems
 from deriv.verify.premises import PREMISE_KEYS, Premises
 from deriv.verify.result import Outcome, Step
@@ -138,6 +138,9 @@ class _Proof:
         for branch in branches:
             self.steps += solution_steps(problem, branch)
             soundness.require_solved(self.argument, problem, branch)
+            coverage.require_unconfined(self.argument, problem, branch)
+            if len(branches) == 1:
+                coverage.require_true_roots(self.argument, problem, branch)
             try:
                 self.branch(problem, branch)
             except Refuted as found:
@@ -165,8 +168,9 @@ class _Proof:
         ranges = {s: Range(value, value) for s, value in problem.case.items()} | dict(stated.ranges)
         conditions = (*stated.conditions, *branch.domain.conditions)
         beyond, beyond_signs = soundness.parents_beyond(self.argument, Domain(ranges, conditions), values)
-        self.beyond |= beyond
-        self.beyond_signs |= beyond_signs
+        indirect, indirect_signs = coverage.helpers_beyond(self.argument, problem, branch)
+        self.beyond |= indirect | beyond
+        self.beyond_signs |= indirect_signs | beyond_signs
 
     def in_the_limit(self, expr: sp.Expr, domain: Domain) -> sp.Expr:
         for variable, value in self.limits.items():

@@ -36,7 +36,9 @@ def run(check: Check, catalogue: Catalogue) -> Outcome:
     quantity, variable = (premises.scope.spelling(fields.text(check.options, key)) for key in (word, "over"))
     if {quantity, variable} & set(premises.own):
         raise DerivError(f"`{word}` and `over` name symbols of the premises; the formula has only the results")
-    place = premises.value_for(premises.scope.symbols[variable], fields.as_text(check.options.get("at", "")))
+    if "at" not in check.options:
+        raise DerivError(f"`at` is missing: give the value of {variable} at the {word}")
+    place = premises.value_for(premises.scope.symbols[variable], fields.as_text(check.options["at"]))
     argument = open_argument(check, premises)
     soundness.refuse_restatement(argument)
     soundness.refuse_own_inequalities(argument)

@@ -20,6 +20,7 @@ from deriv.notation.parser import is_condition, parse
 from deriv.notation.quantity import read_quantity, split_quantity
 from deriv.notation.symbolic import function, symbol, variable_of
 from deriv.notation.tree import Node
+from deriv.verify import slips
 from deriv.verify.result import Step
 
 PREMISE_KEYS = ("from", "let", "given", "symbols", "depends", "defines", "note")
@@ -53,6 +54,8 @@ class Premises:
         self.mappings = [self._cite(citation) for citation in self.citations]
         for item in fields.items(check.options, "given"):
             self.give(item if isinstance(item, dict) else {"equation": item})
+        written = [*self.formula.written, *(inline.node for inline in self.inline)]
+        slips.refuse_varying_constants(written, self.relations, self.scope)
         self.own = {name: self.term(name) for name in self.formula.symbols}
         self.claims = [instantiated(self.formula, claim, self.own) for claim in self.formula.coherent]
         self.where = [instantiated(self.formula, self.formula.scope.coherent(n), self.own) for n in self.formula.where]
@@ -77,6 +80,8 @@ class Premises:
             fields.allow_keys(raw, ("equation", "why", "units"))
             line, scope = self.read(fields.text(raw, "equation"), fields.choice(raw, "units", ("any", "stated"), "any"))
             for node in relations(line):
+                if scope.units == "any":
+                    slips.refuse_lost_turn(scope, node)
                 self.relations.append(scope.coherent(node))
                 self.inline.append(Inline(node, self.relations[-1]))
                 why = fields.text(raw, "why", "").rstrip(".")
@@ -93,7 +98,8 @@ class Premises:
         if measure is not None and measure != dimension_of(target.unit):
             raise DerivError(f"{text} cannot stand for {target.name}, which is in {target.unit}")
         if node.op == "name":
-            _refuse_turns_for_radians(target, scope.symbols[node.text])
+            slips.refuse_other_kind(target, scope.symbols[node.text])
+        slips.refuse_lost_turn(scope, node, target)
         return scope.coherent(node)
 
     def _cite(self, citation: Citation) -> dict[str, sp.Expr]:
@@ -163,14 +169,6 @@ def _quantity(target: Symbol, text: str, scope: Scope) -> sp.Expr | None:
     if is_bare and (target.unit.offset or (target.unit.scale != 1 and scope.coherent(node) != 0)):
         raise DerivError(f'give {target.name} = {text} with its unit, as in "{text} {target.unit}"')
     return scope.coherent(node) if is_bare else None
-
-
-def _refuse_turns_for_radians(a: Symbol, b: Symbol) -> None:
-    if (a.unit.angle and b.unit.turns) or (a.unit.turns and b.unit.angle):
-        raise DerivError(
-            f"{a.name} is in {a.unit} and {b.name} in {b.unit}: one counts turns and the other radians. "
-            "Write the factor 2*pi in `let`."
-        )
 
 
 def _citations(check: Check, catalogue: Catalogue) -> list[Citation]:

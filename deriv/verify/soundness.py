@@ -1,5 +1,7 @@
 """What must hold of an argument before its conclusion counts: no circle, no hidden restriction, parents in range."""
 
+from collections.abc import Callable
+
 import sympy as sp
 
 from deriv.algebra.domain import Domain, Range
@@ -15,8 +17,9 @@ from deriv.verify.argument import Argument, Problem, Undecided, gap, loose_range
 from deriv.verify.premises import Citation, Inline, instantiated
 
 
-def _functions(argument: Argument) -> Functions:
-    return Functions(frozenset(argument.premises.term(name) for name, item in argument.symbols.items() if item.depends))
+def lowering(argument: Argument) -> Callable[[sp.Basic], sp.Basic]:
+    varying = (argument.premises.term(name) for name, item in argument.symbols.items() if item.depends)
+    return Functions(frozenset(varying)).lowered
 
 
 def _calculus(node: Node) -> set[Node]:
@@ -25,7 +28,7 @@ def _calculus(node: Node) -> set[Node]:
 
 def refuse_restatement(argument: Argument) -> None:
     """An inline premise that is the conclusion in another arrangement, or under other names, proves nothing."""
-    premises, lowered = argument.premises, _functions(argument).lowered
+    premises, lowered = argument.premises, lowering(argument)
     ties = [Inline(n, r) for n, r in zip(premises.formula.where, premises.where, strict=True) if n.text == "="]
     written = set().union(*map(_calculus, premises.formula.written))
     domain = Domain({symbol(name): item.coherent_range() for name, item in argument.symbols.items()})
@@ -49,7 +52,7 @@ def _as_formula_reads(argument: Argument, node: Node) -> list[sp.Rel]:
 
 def _aliases(argument: Argument) -> dict[sp.Expr, sp.Expr]:
     """Helper symbols that inline premises make just another name for something."""
-    lowered = _functions(argument).lowered
+    lowered = lowering(argument)
     found: dict[sp.Expr, sp.Expr] = {}
     pairs = [tuple(map(lowered, i.relation.args)) for i in argument.premises.inline if isinstance(i.relation, sp.Eq)]
     for pair in pairs:
@@ -118,7 +121,7 @@ def parents_beyond(argument: Argument, domain: Domain, values: dict) -> tuple[di
     """How each parent is used outside its ranges; and how outside its signs or conditions, which no proof survives."""
     beyond: dict[str, str] = {}
     beyond_signs: dict[str, str] = {}
-    lowered = _functions(argument).lowered
+    lowered = lowering(argument)
     own = {symbol(name) for name in argument.premises.own}
     for citation, mapping in zip(argument.premises.citations, argument.premises.mappings, strict=True):
         parent = citation.parent
@@ -128,7 +131,10 @@ def parents_beyond(argument: Argument, domain: Domain, values: dict) -> tuple[di
                 continue
             options = [value, value.xreplace(values)]
             usage = f"{parent.id} is used with {name} = {to_text(value)}, which may leave"
-            if not any(_within(option, loose_range(item, parent), domain) for option in options):
+            listed = [Range(v, v) for v in map(item.unit.to_coherent, item.values)] if len(item.values) > 1 else []
+            if listed and not any(_within(option, one, domain) for option in options for one in listed):
+                beyond_signs[parent.id] = f"{usage} its list of values there"
+            elif not any(_within(option, loose_range(item, parent), domain) for option in options):
                 beyond_signs[parent.id] = f"{usage} the signs (for an angle, the quarter turns) of its range there"
             elif not any(_within(option, item.coherent_range(), domain) for option in options):
                 beyond[parent.id] = f"{usage} its range there"
@@ -145,11 +151,11 @@ def _within(value: sp.Expr, limits: Range, domain: Domain) -> bool:
     return bool(above and (limits.high.is_infinite or 1 not in signs_of(value - limits.high, domain)))
 
 
-_FORBIDDEN = {"<": {1}, "<=": {1}, ">": {-1}, ">=": {-1}, "!=": set(), "==": {1, -1}}
+FORBIDDEN = {"<": {1}, "<=": {1}, ">": {-1}, ">=": {-1}, "!=": set(), "==": {1, -1}}
 
 
 def parent_conditions(argument: Argument, citation: Citation, mapping: dict) -> list[sp.Rel]:
-    parent, lowered = citation.parent, _functions(argument).lowered
+    parent, lowered = citation.parent, lowering(argument)
     nodes = [node for node in parent.where if set(node.names()) <= set(mapping)]
     found = [instantiated(parent, parent.scope.coherent(node), mapping) for node in nodes]
     return [relation.func(*map(lowered, relation.args), evaluate=False) for relation in found]
@@ -162,6 +168,6 @@ def _unmet_condition(argument: Argument, citation: Citation, mapping: dict, doma
         if isinstance(relation, sp.Eq):
             if not is_zero(options[1], domain):
                 return to_text(relation)
-        elif options[0].free_symbols <= own and all(signs_of(o, domain) & _FORBIDDEN[relation.rel_op] for o in options):
+        elif options[0].free_symbols <= own and all(signs_of(o, domain) & FORBIDDEN[relation.rel_op] for o in options):
             return to_text(relation)
     return ""

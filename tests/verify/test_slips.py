@@ -1,0 +1,113 @@
+"""Honest mistakes in a check must not end in `proved` or `bounded`."""
+
+import pytest
+
+import deriv
+from deriv.catalogue.catalogue import Catalogue
+from deriv.errors import DerivError
+from deriv.verify.facts import Findings, facts_of
+from deriv.verify.methods import run_check
+from deriv.verify.verdicts import combine
+
+SYMBOLS = """[symbols]
+a = { range = [1, 10] }
+b = { range = [1, 10] }
+w = { range = [1, 4] }
+s = { values = [1, -1] }
+h = { range = [-inf, inf] }
+y = { range = [-inf, inf] }
+x = {}
+n = { unit = "rpm" }
+omega = { unit = "rad/s" }
+rate = { unit = "1/s" }
+T = { unit = "degC" }
+dT = { unit = "delta_degC" }
+"""
+
+
+def standing(catalogue, entry_id):
+    """The verdict without worker processes, which are slow to start."""
+    checks = catalogue.checks(entry_id)
+    parents = {name: standing(catalogue, name) for check in checks for name in check.parents}
+    outcomes = tuple(run_check(check, catalogue) for check in checks)
+    return combine(entry_id, Findings(facts_of(catalogue, entry_id), outcomes), parents)
+
+
+@pytest.fixture
+def result(write):
+    def run(equation, check, parent="y = 2*w", where=(), parent_where=()):
+        body = f"""{SYMBOLS}
+[formula.p]
+kind = "empirical"
+units = "any"
+equation = "{parent}"
+where = {list(parent_where)}
+[formula.claim]
+units = "any"
+equation = "{equation}"
+where = {list(where)}
+[[check]]
+formula = "claim"
+method = "{"bound" if "tolerance" in check else "derive"}"
+"""
+        return standing(Catalogue([write(body + check.replace("; ", "\n"))]), "mine.claim").result
+
+    return run
+
+
+@pytest.mark.parametrize(
+    ("equation", "check", "parent", "words"),
+    [
+        ("y = h*b", 'given = ["y = Integral(h, (x, 0, b))", "h = a*x"]', "y = w", "h is held constant"),
+        ("y = b", 'given = ["y = diff(w, x)", "w = sin(h) + b*x", "h = a*x"]', "y = w", "h is held constant"),
+        ("rate = a*n/b", 'from = ["p"]; let = { omega = "n/b" }', "rate = a*omega", "counts turns"),
+        ("rate = a*n", 'from = ["p"]; given = ["omega = n"]', "rate = a*omega", "counts turns"),
+        ("y = T/T", 'from = ["p"]; let = { dT = "T" }', "y = dT/dT", "a difference"),
+    ],
+)
+def test_a_slip_is_refused(result, equation, check, parent, words):
+    with pytest.raises(DerivError, match=words):
+        result(equation, check, parent)
+
+
+def test_a_declared_dependence_is_integrated(result):
+    check = 'given = ["y = Integral(h, (x, 0, b))", "h = a*x"]; depends = { x = ["h"] }'
+    assert result("y = a*b**2/2", check).verdict == "proved"
+
+
+@pytest.mark.parametrize(
+    ("equation", "check", "options", "where", "verdict"),
+    [
+        ("y = a - b", 'given = ["h = a - b", "h >= 0", "y = Abs(h)"]', {}, "a >= b", "proved"),
+        ("y = 4*a", 'from = ["p"]; given = ["w = 2*a"]', {}, "a <= 2", "proved"),
+        (
+            "y = 4*a",
+            'from = ["p"]; given = ["x = 2*a"]',
+            {"parent": "y = 2*x", "parent_where": ["x < 9"]},
+            "a < 4",
+            "proved",
+        ),
+        ("x = (a - 5)**2", 'from = ["p"]', {"parent": "sqrt(x) = a - 5"}, "a > 5", "proved"),
+        (
+            "y = a",
+            'given = ["x = a/100", "y = 100*sin(x)"]; symbols.x = { range = [0, 0.02] }; tolerance = "0.01%"',
+            {},
+            "a <= 2",
+            "bounded",
+        ),
+    ],
+)
+def test_a_helper_does_not_shrink_the_range_unsaid(result, equation, check, options, where, verdict):
+    assert result(equation, check, **options).verdict == "undecided"
+    assert result(equation, check, where=[where], **options).verdict == verdict
+
+
+@pytest.mark.parametrize(("sign", "verdict"), [("-1", "proved"), ("0", "undecided")])
+def test_a_parent_takes_only_its_listed_values(result, sign, verdict):
+    assert result(f"y = a + {sign}", f'from = ["p"]; let = {{ s = "{sign}" }}', "y = a + s").verdict == verdict
+
+
+def test_equations_that_never_hold_are_not_therefore_one_claim():
+    assert deriv.compare("F + k*x = 0", "F + 2*k*x = 0").verdict == "undecided"
+    assert deriv.compare("F + k*x = 0", "F + 2*k*x = 0", where=["x=-1..1"]).verdict == "refuted"
+    assert deriv.compare("F + k*x = 0", "F/k + x = 0").verdict == "proved"
