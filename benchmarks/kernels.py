@@ -3,6 +3,7 @@
 import argparse
 import math
 import platform
+import re
 import statistics
 import time
 import timeit
@@ -24,6 +25,7 @@ from deriv.kernels.formula_kernel import formula_kernel
 from deriv.kernels.native.loop import thread_count
 from deriv.kernels.solving import formula_problem
 
+PAGE = Path(__file__).resolve().parent.parent / "docs" / "kernels.md"
 FORMULAS = {
     "mechanics.tube_section_modulus": "rational",
     "belt.length": "rational",
@@ -101,14 +103,16 @@ def contestants(formula: Any) -> Callable[[list[np.ndarray]], dict[str, Call]]:
 
 def measured(calls: dict[str, Call], size: int) -> Times:
     """The best time of a call that makes its own output. The contestants take turns, so noise falls on all alike."""
-    wanted = np.ravel(calls["Deriv"][0](*calls["Deriv"][1]))
+    sample = slice(None, None, 1 + size // 200_000)  # comparing every point would take longer than the timing
+    wanted = np.ravel(calls["Deriv"][0](*calls["Deriv"][1]))[sample]
     timers = {}
     for name, (function, values) in calls.items():
         if name != "limit":  # the peers compute the formula as written, and lose digits where it cancels
-            np.testing.assert_allclose(np.ravel(function(*values)), wanted, 1e-8, equal_nan=False, err_msg=name)
+            found = np.ravel(function(*values))[sample]
+            np.testing.assert_allclose(found, wanted, 1e-8, equal_nan=False, err_msg=name)
         space = {"f": function, **{f"x{k}": value for k, value in enumerate(values)}}
         timers[name] = timeit.Timer(f"f({', '.join(list(space)[1:])})", globals=space)
-    number, repeat, rounds = {1: (500, 5, 3), 10**3: (30, 5, 3), 10**6: (1, 6, 3), 10**7: (1, 1, 3)}[size]
+    number, repeat, rounds = {1: (500, 2, 20), 10**3: (30, 5, 3), 10**6: (1, 6, 3), 10**7: (1, 1, 2)}[size]
     best = dict.fromkeys(calls, math.inf)
     for _ in range(rounds):
         for name, timer in timers.items():
@@ -149,15 +153,21 @@ def machine() -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--sizes", nargs="+", type=int, choices=SIZES, default=SIZES)
-    sizes = parser.parse_args().sizes
+    parser.add_argument("--write", action="store_true", help="replace the figures in docs/kernels.md")
+    options = parser.parse_args()
+    sizes = options.sizes
     catalogue = Catalogue()
     results: dict[int, dict[str, Times]] = {size: {} for size in sizes}
     for name in FORMULAS:
-        formula = catalogue.get(name)
+        formula: Any = catalogue.get(name)
         calls, columns = contestants(formula), inputs(formula, formula_problem(formula).arguments, max(sizes))
         for size in sizes:
             results[size][name] = measured(calls([column[:size] for column in columns]), size)
-    print(machine(), *(table(size, rows) for size, rows in results.items()), sep="\n", end="")
+    text = "\n".join([machine(), *(table(size, rows) for size, rows in results.items())])
+    print(text, end="")
+    if options.write:
+        marked = r"(?s)(?<=<!-- benchmark -->\n).*(?=<!-- /benchmark -->)"
+        PAGE.write_text(re.sub(marked, lambda _: text, PAGE.read_text(encoding="utf-8")), encoding="utf-8")
 
 
 if __name__ == "__main__":

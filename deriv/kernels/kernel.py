@@ -1,6 +1,7 @@
 """An expression as a function of numbers and NumPy arrays."""
 
 import keyword
+import re
 from collections.abc import Sequence
 from functools import lru_cache
 from types import MethodType
@@ -19,7 +20,7 @@ from deriv.notation.names import symbol_key
 from deriv.notation.parser import parse
 from deriv.notation.symbolic import to_sympy, to_text
 
-_NUMBERS = frozenset({int, bool, np.float64, np.float32, np.int64, np.int32})
+_NUMBERS = frozenset({float, int, bool, np.float64, np.float32, np.int64, np.int32})
 _evaluator = lru_cache(maxsize=256)(Evaluator)  # Dask unpickles a kernel for every chunk
 
 
@@ -76,7 +77,11 @@ class Caller:
         self.problem, self.names, self.takes, self.gives, self.defaults = problem, names, takes, gives, defaults
         self._evaluator = _evaluator(problem)
         self._flat = all(form is None for form in takes)
-        self._places = {symbol_key(name): k for k, name in enumerate(names)} | {n: k for k, n in enumerate(names)}
+        self._places = {spelling: k for k, name in enumerate(names) for spelling in _spellings(name)}
+        self._places |= {name: k for k, name in enumerate(names)}
+        legal = [name + "_" * keyword.iskeyword(name) for name in names]
+        self._parameters = [name if self._places[name] == k else f".{k + 1}" for k, name in enumerate(legal)]
+        self._aliases = [spelling for spelling in self._places if spelling not in self._parameters]
         self._function = self._written()
         vars(self._function).update(names=names, outputs=problem.outputs, backend="numpy")
         vars(self._function).update(compile=self.compile, gradient=self.gradient)
@@ -102,35 +107,49 @@ class Caller:
         return Caller(self.problem.gradient(variables), self.names, self.takes, gives, self.defaults).kernel
 
     def _written(self) -> Any:
-        """Floats go straight through; all else, and all that raises, is left to `general`."""
+        """Floats go straight through, and other numbers next; all else, and all that raises, is left to `general`.
+
+        Every instruction shows beside a bare formula. So each other spelling of a name is a parameter, since `**named`
+        costs as much as a call; and `float` is a constant, for which `...` stands at first.
+        """
         source = Source(self._evaluator.plan, arrays=False)
-        values = [f"x{k}" for k in range(len(self.names))]
-        general = f"return self.general([{', '.join(values)}], out, named)"
-        lines = [f"def kernel(self, /, {''.join(f'{x}=missing, ' for x in values)}out=None, **named):"]
+        values, others = [f"x{k}" for k in range(len(self.names))], [f"y{k}" for k in range(len(self._aliases))]
+        general = f"return self.general([{', '.join(values)}], out, ({''.join(f'{y}, ' for y in others)}))"
+        lines = [f"def kernel(self, /, {', '.join([*values, 'out', *others])}):"]
         if self._flat and (result := _result_text(self.gives, iter(source.results))):
-            lines += [" if out is None and not named:", "  try:"]
-            for x in values:
-                lines += [f"   if type({x}) is not float:", f"    if type({x}) not in numbers: {general}"]
-                lines.append(f"    {x} = float({x})")
-            lines += [f"   {line}" for line in (*source.lines, f"return {result}")]
-            lines += ["  except DerivError: raise", "  except (ArithmeticError, ValueError): pass"]
-        source.names |= {"missing": _Missing, "numbers": _NUMBERS, "DerivError": DerivError}
-        function = source.define([*lines, f" {general}"])
-        # The users' names become those of the parameters here, without ever having been source.
-        spelt = [name + "_" * keyword.iskeyword(name) for name in self.names]
-        if len(set(spelt)) == len(spelt):
-            last = "out" + "_" * (max(map(len, spelt)) if "out" in spelt and "out_" in spelt else "out" in spelt)
-            others = [f".{k}" for k in range(function.__code__.co_nlocals - len(spelt) - 3)]
-            function.__code__ = function.__code__.replace(co_varnames=("_self", *spelt, last, "_named", *others))
+            plain = [f"{y} is None" for y in ("out", *others)]
+            floats, numbers = [f"{x}.__class__ is ..." for x in values], [f"type({x}) in numbers" for x in values]
+            for word, tests, first in (("if", floats, []), ("elif", numbers, [f"{x} = float({x})" for x in values])):
+                lines.append(f" {word} {' and '.join(plain + tests)}:")
+                lines.append(f"  try: {'; '.join([*first, *source.lines, f'return {result}'])}")
+                lines += ["  except DerivError: raise", "  except (ArithmeticError, ValueError): pass"]
+        source.names |= {"numbers": _NUMBERS, "DerivError": DerivError}
+        return self._named(source.define([*lines, f" {general}"]))
+
+    def _named(self, function: Any) -> Any:
+        """The users' names become those of the parameters here, without ever having been source."""
+        out = "out"
+        while out in self._places:
+            out += "_"
+        code, known = function.__code__, ("_self", *self._parameters, out, *self._aliases)
+        function.__code__ = code.replace(
+            co_varnames=(*known, *(f".{k}" for k in range(len(known), code.co_nlocals))),
+            co_consts=tuple(float if constant is ... else constant for constant in code.co_consts),
+        )
+        # A default must not look like a given value when the symbol is given under another spelling.
+        respelt = {self.names[self._places[alias]] for alias in self._aliases}
+        defaults = [_Missing if name in respelt else self.defaults.get(name, _Missing) for name in self.names]
+        function.__defaults__ = (*defaults, None, *[None] * len(self._aliases))
         function.__doc__ = Kernel.__doc__
         return function
 
-    def general(self, values: list[Any], out: Any, named: dict[str, Any]) -> Any:
+    def general(self, values: list[Any], out: Any, others: tuple[Any, ...]) -> Any:
+        named = others and {name: x for name, x in zip(self._aliases, others, strict=True) if x is not None}
         if out is None and not named and self._flat and (done := self._evaluator.plainly(values)):
             results, self._function.backend = done
             return results[0] if self.gives is None else containers.shaped(self.gives, iter(results))
         if named or any(value is _Missing for value in values):
-            self._complete(values, named)
+            self._complete(values, named or {})
             if out is None:
                 return self.kernel(*values)
         if not self._flat:
@@ -193,6 +212,13 @@ def _result_text(form: Any, results: Any) -> str | None:
     parts = [None] if isinstance(form, np.ndarray) else [_result_text(part, results) for part in form]
     inside = "".join(f"{part}, " for part in parts)
     return None if None in parts else f"[{inside}]" if isinstance(form, list) else f"({inside})"
+
+
+def _spellings(name: str) -> list[str]:
+    """d1 and d_1, or lambda and lambda_."""
+    key = symbol_key(name)
+    spellings = [name, key, re.sub(r"^([^\W\d_]+)(?=\d)", r"\1_", key)]
+    return spellings + [f"{spelling}_" for spelling in spellings if keyword.iskeyword(spelling)]
 
 
 def _name(arg: Any) -> str:

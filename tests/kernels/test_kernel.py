@@ -57,3 +57,14 @@ def test_refusals():
     for call in (lambda: kernel(x, x + y), lambda: kernel(x, x)(), lambda: kernel(x, x)(1j), lambda: kernel([x, x], x)):
         with pytest.raises(DerivError):
             call()
+
+
+def test_every_spelling_of_a_name():
+    k = kernel(sp.symbols("d1 n_2 lambda"), sp.Symbol("d1") - sp.Symbol("n_2") / sp.Symbol("lambda"))
+    assert k(d1=5.0, n_2=6.0, lambda_=3.0) == k(d_1=5.0, n2=6.0, **{"lambda": 3.0}) == 3
+    with pytest.raises(DerivError, match="given twice"):
+        k(5.0, 6.0, 3.0, d_1=1.0)
+    with pytest.raises(TypeError, match="d2"):
+        k(5.0, 6.0, 3.0, d2=1.0)
+    a, b = sp.Dummy("a"), sp.Dummy("a")
+    assert kernel([a, b], a - b)(3.0, 1.0) == 2
