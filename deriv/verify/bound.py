@@ -166,6 +166,13 @@ def _outcome(check: Check, argument: Argument, curves: list[Curve], tolerance: T
     worst = max(curves, key=lambda curve: curve.bound.low)
     low, high = worst.bound.low, max(curve.bound.high for curve in curves)
     allowed, notes = tolerance.words(float(tolerance.value)), [n for curve in curves for n in curve.bound.notes]
+    formula = argument.premises.formula
+    if (
+        not tolerance.absolute
+        and formula.units == "any"
+        and any(formula.symbols[n].unit.offset for n in formula.outputs)
+    ):
+        notes.append("The relative error of a temperature is taken in kelvins.")
     if all(curve.bound.within for curve in curves):
         verdict, message = (
             "bounded",

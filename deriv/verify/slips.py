@@ -1,6 +1,6 @@
 """Slips in the writing of a check that would change what is proved: a lost 2*pi, or a variable held constant."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -47,9 +47,7 @@ def refuse_lost_turn(scope: Scope, node: Node, target: Symbol | None = None) -> 
 def refuse_varying_constants(nodes: Iterable[Node], relations: Iterable[sp.Rel], scope: Scope) -> None:
     """`F = k*x` beside `Integral(F, (x, 0, s))` needs F to be declared as varying, or F would be drawn out."""
     equations = [relation for relation in relations if isinstance(relation, sp.Eq)]
-    for part in (part for node in nodes for part in node.walk() if variable_of(part)):
-        variable = variable_of(part)
-        held = {symbol(n) for n in part.args[0].names() if n != variable and variable not in scope.symbols[n].depends}
+    for part, variable, held in _calculus(nodes, equations, scope):
         identities = [e for e in equations if any(f.has(symbol(variable)) for f in e.lhs.atoms(AppliedUndef))]
         for name, equation in _following(symbol(variable), equations).items():
             # With a varying symbol in it, an equation may just as well say how that one keeps `name` constant.
@@ -59,6 +57,17 @@ def refuse_varying_constants(nodes: Iterable[Node], relations: Iterable[sp.Rel],
                     f"{name} is held constant for {part}, but {to_text(equation)} ties it to {variable}. "
                     f'Say what varies, as in depends = {{ {variable} = ["{name}"] }}.'
                 )
+
+
+def _calculus(nodes: Iterable[Node], equations: list[sp.Eq], scope: Scope) -> Iterator[tuple[str, str, set[sp.Symbol]]]:
+    """Each derivative, integral or sum, as written or in a parent, with its variable and the constants under it."""
+    for part in (part for node in nodes for part in node.walk() if variable_of(part)):
+        variable = variable_of(part)
+        names = (n for n in part.args[0].names() if n != variable and variable not in scope.symbols[n].depends)
+        yield str(part), variable, set(map(symbol, names))
+    for equation in equations:
+        for cited in sorted(equation.atoms(sp.Integral, sp.Sum), key=str):
+            yield from ((to_text(cited), x.name, cited.function.free_symbols - {x}) for x in cited.variables)
 
 
 def _following(variable: sp.Symbol, equations: list[sp.Eq]) -> dict[sp.Symbol, sp.Eq]:

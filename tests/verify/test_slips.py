@@ -60,6 +60,7 @@ method = "{"bound" if "tolerance" in check else "derive"}"
     [
         ("y = h*b", 'given = ["y = Integral(h, (x, 0, b))", "h = a*x"]', "y = w", "h is held constant"),
         ("y = b", 'given = ["y = diff(w, x)", "w = sin(h) + b*x", "h = a*x"]', "y = w", "h is held constant"),
+        ("y = h*b", 'from = ["p"]; given = ["h = a*x"]', "y = Integral(h, (x, 0, b))", "h is held constant"),
         ("rate = a*n/b", 'from = ["p"]; let = { omega = "n/b" }', "rate = a*omega", "counts turns"),
         ("rate = a*n", 'from = ["p"]; given = ["omega = n"]', "rate = a*omega", "counts turns"),
         ("y = T/T", 'from = ["p"]; let = { dT = "T" }', "y = dT/dT", "a difference"),
@@ -111,3 +112,8 @@ def test_equations_that_never_hold_are_not_therefore_one_claim():
     assert deriv.compare("F + k*x = 0", "F + 2*k*x = 0").verdict == "undecided"
     assert deriv.compare("F + k*x = 0", "F + 2*k*x = 0", where=["x=-1..1"]).verdict == "refuted"
     assert deriv.compare("F + k*x = 0", "F/k + x = 0").verdict == "proved"
+
+
+def test_a_relative_bound_on_a_temperature_names_its_scale(result):
+    found = result("T = dT", 'exact = "1.01*dT"; tolerance = "2%"')
+    assert found.verdict == "bounded" and "kelvins" in " ".join(found.notes)
