@@ -10,6 +10,8 @@
 #define LINGER 0.002 /* seconds that a helper waits for another call before it ends */
 #define STREAM_FROM 2000000 /* numbers read and written by one call: 16 MB, which few caches would keep */
 
+#define PARTS 64
+
 typedef void loop(int64_t, const double *const *, double *const *, const double *, int);
 
 /* `layout` is the shape, and then for each input and each output its address, type and strides. */
@@ -20,7 +22,7 @@ typedef struct {
 typedef struct {
     const job *job;
     const double *fixed;
-    _Atomic int64_t next, seats;
+    _Atomic int64_t seats, done, next[PARTS];
 } progress;
 
 static int64_t least(int64_t a, int64_t b) { return a < b ? a : b; }
@@ -84,28 +86,33 @@ static void block(const job *j, const double *fixed, int64_t start, int64_t n, d
         if (places[k] == buffers + k * BLOCK) copy(j, j->layout + j->axes + k * (2 + j->axes), start, n, places[k], 0);
 }
 
-/* Shares shrink towards the end: long runs suit the memory, and short ones let the threads finish together. */
-static int64_t take(progress *p, int64_t *end) {
-    const job *j = p->job;
-    /* The first share ends where the output meets a cache line; large arrays all lie alike, so the inputs do too. */
-    int64_t start = p->next, lead = j->size > BLOCK ? (-j->layout[j->axes + j->inputs * (2 + j->axes)] & 63) / 8 : 0;
-    do {
-        int64_t left = j->size - start, share = left / (3 * j->threads) & -BLOCK;
-        share = share < 2 * BLOCK ? 2 * BLOCK : least(share, 512 * BLOCK);
-        *end = start + least(left, start || !lead ? share : lead);
-    } while (!atomic_compare_exchange_weak(&p->next, &start, *end));
-    return start;
+/* Where a part starts. All but the first do so where the output meets a cache line; large arrays all lie alike. */
+static int64_t edge(const job *j, int64_t part, int64_t parts, int64_t lead) {
+    return part == parts ? j->size : part ? (j->size / parts * part & -BLOCK) + lead : 0;
 }
 
-static void work(progress *p) {
+/* Each thread begins with a part of its own, which its cache may hold from the last call, and then helps the others.
+ * Shares shrink towards the end: long runs suit the memory, and short ones let the threads finish together. */
+static void work(progress *p, int64_t home) {
     const job *j = p->job;
+    int64_t parts = least(j->threads, PARTS);
+    int64_t lead = j->size > BLOCK ? (-j->layout[j->axes + j->inputs * (2 + j->axes)] & 63) / 8 : 0;
     double *buffers = malloc((j->inputs + j->outputs) * BLOCK * sizeof(double));
-    for (int64_t start, end, n; buffers && (start = take(p, &end)) < j->size;)
-        for (; start < end; start += n) {
-            n = least(end - start, BLOCK);
-            if (n > WIDTH) n &= -WIDTH;
-            block(j, p->fixed, start, n, buffers);
+    for (int64_t k = 0; buffers && k < parts; k++) {
+        int64_t part = (home + k) % parts, first = edge(j, part, parts, lead), last = edge(j, part + 1, parts, lead);
+        for (int64_t used, start; (start = first + (used = p->next[part])) < last;) {
+            int64_t share = (last - start) / 4 & -BLOCK;
+            share = share < 2 * BLOCK ? 2 * BLOCK : least(share, 512 * BLOCK);
+            share = least(last - start, start || !lead ? share : lead);
+            if (!atomic_compare_exchange_weak(&p->next[part], &used, used + share)) continue;
+            for (int64_t end = start + share, n; start < end; start += n) {
+                n = least(end - start, BLOCK);
+                if (n > WIDTH) n &= -WIDTH;
+                block(j, p->fixed, start, n, buffers);
+            }
+            p->done += share;
         }
+    }
 #ifdef __AVX__
     __builtin_ia32_sfence(); /* streamed stores are not otherwise ordered before the caller's reads */
 #endif
@@ -130,7 +137,8 @@ static void *help(void *unused) {
         if (!posted) continue;
         visitors++;
         progress *p = posted;
-        if (p && p->seats > 0 && p->seats-- > 0) work(p), last = now();
+        int64_t seat = p && p->seats > 0 ? p->seats-- : 0;
+        if (seat > 0) work(p, seat), last = now();
         visitors--;
     }
     helpers--;
@@ -139,15 +147,15 @@ static void *help(void *unused) {
 
 /* Gives 0 if there was no memory for the buffers. A thread that cannot be started only costs time. */
 int run(const job *j, const double *fixed) {
-    progress p = {j, fixed, 0, j->threads - 1};
+    progress p = {j, fixed, j->threads - 1};
     int helped = j->threads > 1 && !atomic_exchange(&taken, 1);
     if (helped) posted = &p;
     for (pthread_t thread; helped && helpers < j->threads - 1 && !pthread_create(&thread, 0, help, 0); helpers++)
         pthread_detach(thread);
-    work(&p);
+    work(&p, 0);
     if (helped) {
         for (posted = 0; visitors;) sched_yield();
         taken = 0;
     }
-    return p.next >= j->size;
+    return p.done == j->size;
 }
