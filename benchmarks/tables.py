@@ -60,8 +60,7 @@ def main() -> None:
                 times.append(timing(Path(name), entry_id, size))
             print(f"| {title} | {' | '.join(times)} |", flush=True)
     machine = f"{os.cpu_count()} {platform.machine()} cores with Python {platform.python_version()}"
-    load = f", at a load average of {os.getloadavg()[1]:.1f}" if hasattr(os, "getloadavg") else ""
-    print(f"\nElapsed time, and CPU seconds in brackets. One run each, on {machine}{load}.")
+    print(f"\nElapsed time, and CPU seconds in brackets. One run each, on {machine}.")
 
 
 if __name__ == "__main__":
