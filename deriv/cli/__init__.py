@@ -1,5 +1,6 @@
 """The `deriv` command: one small module a command, with no logic of its own."""
 
+import gc
 import io
 import os
 import sys
@@ -74,6 +75,7 @@ def _pipe_safe(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def main() -> None:
+    gc.set_threshold(100_000)  # a run builds large, lasting trees, which frequent collection would only rescan
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # not every terminal can show α
     try:

@@ -1,6 +1,7 @@
 """Names of symbols and functions."""
 
 import re
+from functools import lru_cache
 
 _GREEK_NAMES = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho sigma tau "
@@ -55,6 +56,7 @@ FUNCTION_ALIASES = {
 }
 
 
+@lru_cache(maxsize=65536)
 def symbol_key(name: str) -> str:
     """The same for every spelling of one symbol: d1, d_1 and d_{1}."""
     return re.sub(r"^([^\W\d_]+)_(?=\d)", r"\1", name.replace("{", "").replace("}", ""))

@@ -63,11 +63,11 @@ def test_files_as_editors_save_them(write, encoding):
     assert Catalogue([path]).formula("mine.f").symbols["d"].about == "діаметр"
 
 
-def test_a_legacy_encoding_is_refused_not_guessed(write):
+def test_a_legacy_encoding_is_read_where_its_words_leave_no_doubt(write):
     path = write(f'{SYMBOLS}equation = "d = d*x"')
     path.write_bytes(path.read_text(encoding="utf-8").encode("cp1251"))
-    with pytest.raises(DerivError, match="UTF-8"):
-        Catalogue([path])
+    catalogue = Catalogue([path])
+    assert catalogue.get(catalogue.ids("mine")[0]).symbols["d"].about == "діаметр"
 
 
 def test_an_id_may_be_defined_once(write):

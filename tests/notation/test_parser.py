@@ -47,7 +47,8 @@ def test_spellings():
 
 
 @pytest.mark.parametrize(
-    "text", ["open({0!r}, 'w')", "__import__('pathlib').Path({0!r}).touch()", "a.real", "[a, b]", "lambda: 1", "exec(a)"]
+    "text",
+    ["open({0!r}, 'w')", "__import__('pathlib').Path({0!r}).touch()", "a.real", "[a, b]", "lambda: 1", "exec(a)"],
 )
 def test_python_is_refused_and_nothing_runs(text, tmp_path):
     with pytest.raises(DerivError):

@@ -12,6 +12,7 @@ from deriv.catalogue.readings import dimension_fault, dimension_gauge, dimension
 from deriv.catalogue.scope import Scope
 from deriv.catalogue.symbols import Symbol
 from deriv.errors import DerivError
+from deriv.notation.names import symbol_key
 from deriv.notation.parser import is_condition
 from deriv.notation.quantity import read_quantity, split_quantity
 from deriv.notation.symbolic import exact, symbol
@@ -65,14 +66,14 @@ def _constant(text: str, value: Datum) -> Term:
 
 
 def _scope(slots: Mapping[str, Slot]) -> Scope:
-    return Scope({name: replace(slot.symbol, depends=()) for name, slot in slots.items()})
+    return Scope(
+        {name: replace(slot.symbol, depends=()) if slot.symbol.depends else slot.symbol for name, slot in slots.items()}
+    )
 
 
 def slot_named(text: str, slots: Mapping[str, Slot]) -> str | None:
-    try:
-        return _scope(slots).spelling(text.strip())
-    except DerivError:
-        return None
+    key = symbol_key(text.strip())
+    return next((name for name in slots if symbol_key(name) == key), None)
 
 
 def term_for(target: Slot, text: str, slots: Mapping[str, Slot]) -> Term:

@@ -39,7 +39,6 @@ def unit(plans: Sequence[Plan], fixed: Set[int], vector: bool) -> str:
     body = " ".join(involute.of([definition("inv")]))
     parts = [_SIZES, _file("maths.h"), f"INLINE double real_inv(double x) {{ {body} return {involute.last}; }}"]
     libm = "\n".join(f"#define fast_{op} {_RENAMED.get(op, op)}\n#define hard_{op}(...) 0" for op in _OWN)
-    libm += "\n#define fast_div(a, b) ((a) / (b))\n#define hard_div(...) 0"
     if vector:
         parts += [_declarations(), "#ifdef __FP_FAST_FMA", _file("polynomials.h"), "#else", libm, "#endif"]
     else:
@@ -112,7 +111,7 @@ def _loop(name: str, count: int, fixed: Set[int], results: list[Term]) -> str:
     ops = Counter(part.op for part in moving)
     lines.append("uint64_t again[BLOCK], any = 0;")
     if ops.keys() <= _LIGHT:
-        own = {"div"} if 0 < ops["div"] <= ops["sqrt"] else set()  # roots alone keep the divider busy
+        own: set[str] = set()
         lines += _streamed(body(own, "made[{}][w]"), len(arrays), len(results))
     else:
         own = ops.keys() & _OWN

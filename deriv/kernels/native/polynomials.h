@@ -153,17 +153,6 @@ INLINE double fast_cbrt(double x) {
 }
 #define hard_cbrt hard_log
 
-/* Division that leaves the processor's divider to a square root. The bits give 1/b to 5%, and the series to 1e-10.
- * The remainder then rounds the quotient, and is not small if anything was zero, not finite or out of range. */
-INLINE double reciprocal(double b) {
-    double y = from_bits(0x7fde623822fc16e6u - bits_of(b)), e = fma(-b, y, 1), square = e * e;
-    y = fma(y, e, y), y = fma(y, square, y);
-    return fma(y, square * square, y);
-}
-INLINE double left_over(double a, double b) { return fma(-(a * reciprocal(b)), b, a); }
-INLINE double fast_div(double a, double b) { return fma(left_over(a, b), reciprocal(b), a * reciprocal(b)); }
-#define hard_div(a, b) (!(fabs(left_over(a, b)) < fma(fabs(a), 1e-9, -1e-300)))
-
 #define hard_asin(x) 0
 #define hard_acos(x) 0
 #define hard_atan(x) 0
