@@ -135,6 +135,8 @@ def _at_end(primitive: sp.Expr, variable: sp.Symbol, end: sp.Expr, inside: Domai
 
 def _sum(body: sp.Expr, index: sp.Symbol, low: sp.Expr, high: sp.Expr, domain: Domain) -> sp.Expr | None:
     """By a closed form that is proved by induction. Like a geometric series', it may have no value at some points."""
+    if not (high.is_infinite or domain.is_whole(high)):
+        return None
     last, step = sp.Dummy("n", integer=True, positive=True), sp.Dummy("k", integer=True)
     closed = sp.summation(body.xreplace({index: step}), (step, low, last))
     closed = closed.replace(sp.Piecewise, lambda *pieces: pieces[-1][0]).xreplace({last: index})

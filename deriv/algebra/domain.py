@@ -33,3 +33,13 @@ class Domain:
     def range_of(self, symbol: sp.Symbol) -> Range:
         """A symbol without a range is a positive real."""
         return self.ranges.get(symbol, POSITIVE)
+
+    def is_whole(self, expr: sp.Expr) -> bool:
+        """Whether its form shows it to be a whole number."""
+        if expr.is_Add or expr.is_Mul or type(expr).__name__ == "gcd":
+            return all(map(self.is_whole, expr.args))
+        if expr.is_Pow:
+            return self.is_whole(expr.base) and bool(expr.exp.is_Integer and expr.exp > 0)
+        if expr.is_Symbol:
+            return self.range_of(expr).integer
+        return bool(expr.is_Integer) or isinstance(expr, sp.floor | sp.ceiling)

@@ -268,7 +268,7 @@ class Reasoner:
             yield from self.doubts(SPELLED_OUT[expr.func](*expr.args), depth)
         elif isinstance(expr, sp.Piecewise):
             yield from self._doubts_of_cases(expr, depth)
-        elif isinstance(expr, (*_KNOWN, sp.atan2, sp.acot)) or self._is_whole(expr):
+        elif isinstance(expr, (*_KNOWN, sp.atan2, sp.acot)) or self.domain.is_whole(expr):
             for arg in expr.args:
                 yield from self.doubts(arg, depth)
             for needed, signs in self._requirements(expr, depth):
@@ -279,18 +279,11 @@ class Reasoner:
 
     def _requirements(self, expr: sp.Expr, depth: int) -> list[tuple[sp.Expr, set[int]]]:
         if expr.is_Pow and not expr.exp.is_Rational:
-            if self._is_whole(expr.exp):
+            if self.domain.is_whole(expr.exp):
                 return [(expr.base, {-1, 1})] if -1 in self.signs(expr.exp, depth) else []
             if -1 not in self.signs(expr.exp, depth):
                 return [(expr.base, {0, 1})]
         return requirements(expr)
-
-    def _is_whole(self, expr: sp.Expr) -> bool:
-        if expr.is_Add or expr.is_Mul or type(expr).__name__ == "gcd":
-            return all(map(self._is_whole, expr.args))
-        if expr.is_Symbol:
-            return self.domain.range_of(expr).integer
-        return bool(expr.is_Integer) or isinstance(expr, sp.floor | sp.ceiling)
 
     def _doubts_of_cases(self, expr: sp.Piecewise, depth: int) -> Iterator[tuple[sp.Expr, set[int]]]:
         for (branch, inner), (_, condition) in zip(self._branches(expr), expr.args, strict=True):

@@ -20,6 +20,7 @@ from deriv.algebra.elimination import (
     eliminate,
     sign_range,
 )
+from deriv.algebra.factoring import factored
 from deriv.algebra.jets import OPAQUE, Functions, calculus_parts, leading_order, prolonged
 from deriv.algebra.signs import is_empty
 from deriv.catalogue import fields
@@ -159,6 +160,11 @@ def problems(argument: Argument, loose: bool = False) -> Iterator[Problem]:
     if loose:
         own = [item for item in items if item.name in premises.formula.symbols and not item.values]
         ranges |= {symbol(item.name): loose_range(item, premises.formula) for item in own}
+        sums = (part for relation in argument.given + argument.goals for part in relation.atoms(sp.Sum))
+        counts = {s for part in sums for _, *ends in part.limits for end in ends for s in end.free_symbols}
+        ranges |= {
+            symbol(i.name): replace(ranges[symbol(i.name)], integer=i.integer) for i in own if symbol(i.name) in counts
+        }
     found = False
     for values in combinations:
         case = {premises.term(item.name): value for item, value in zip(listed, values, strict=True)}
@@ -287,4 +293,18 @@ def _to_first_order(
 
     reduced = [(goal, leading(gap(goal)) if isinstance(goal, sp.Eq) else gap(goal)) for goal in goals]
     goals = [goal if new == gap(goal) else sp.Eq(new, 0, evaluate=False) for goal, new in reduced]
-    return [leading(equation) for equation in equations], goals
+    cut = [leading(equation) for equation in equations]
+    if any(factored(new / old).has(*present) for new, old in zip(cut, equations, strict=True) if new != old):
+        _require_one_order(cut, present)
+    return cut, goals
+
+
+def _require_one_order(equations: list[sp.Expr], small: list[sp.Symbol]) -> None:
+    """Beside finite terms an infinitesimal could bring back, by a difference, what was dropped elsewhere."""
+    for equation in equations:
+        numerator = equation.as_numer_denom()[0]
+        if numerator.has(*small) and factored(numerator.xreplace(dict.fromkeys(small, sp.S.Zero))) != 0:
+            raise Undecided(
+                f"{to_text(equation)} = 0 mixes finite terms with infinitesimals, so dropped terms may matter; "
+                "substitute it into the other premises, or mark its small symbols `differential`"
+            )

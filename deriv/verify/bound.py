@@ -23,6 +23,7 @@ from deriv.verify import coverage, soundness, spot
 from deriv.verify.argument import Argument, Problem, Undecided, open_argument, problems
 from deriv.verify.derive import report
 from deriv.verify.error_curve import error_curve, error_function
+from deriv.verify.parents import Misuse
 from deriv.verify.premises import PREMISE_KEYS, Premises
 from deriv.verify.result import Outcome, Step
 
@@ -62,8 +63,7 @@ def run(check: Check, catalogue: Catalogue) -> Outcome:
     soundness.refuse_restatement(argument)
     soundness.refuse_own_inequalities(argument)
     curves: list[Curve] = []
-    beyond: dict[str, str] = {}
-    beyond_signs: dict[str, str] = {}
+    misuse = Misuse()
     try:
         for problem in problems(argument):
             for branch in problem.branches():
@@ -73,12 +73,11 @@ def run(check: Check, catalogue: Catalogue) -> Outcome:
                 curves += _curves(argument, problem, branch, tolerance)
                 ranges = {s: Range(v, v) for s, v in problem.case.items()} | dict(problem.domain.ranges)
                 domain = Domain(ranges, (*problem.domain.conditions, *branch.domain.conditions))
-                found = soundness.parents_beyond(argument, domain, branch.values)
-                indirect = coverage.helpers_beyond(argument, problem, branch)
-                beyond, beyond_signs = beyond | indirect[0] | found[0], beyond_signs | indirect[1] | found[1]
+                misuse.add_direct(argument, domain, branch.values)
+                misuse.add_indirect(argument, problem, branch)
     except Undecided as reason:
         return report(check, argument, "undecided", str(reason), [])
-    return replace(_outcome(check, argument, curves, tolerance), beyond=beyond, beyond_signs=beyond_signs)
+    return replace(_outcome(check, argument, curves, tolerance), beyond=misuse.ranges, beyond_signs=misuse.signs)
 
 
 def bound_argument(check: Check, catalogue: Catalogue) -> Argument:

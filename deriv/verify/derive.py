@@ -22,6 +22,7 @@ from deriv.errors import DerivError
 from deriv.notation.symbolic import symbol, to_text
 from deriv.verify import coverage, soundness, spot
 from deriv.verify.argument import Argument, Problem, Undecided, gap, on_sides, open_argument, problems
+from deriv.verify.parents import Misuse
 from deriv.verify.premises import PREMISE_KEYS, Premises
 from deriv.verify.result import Outcome, Step
 
@@ -77,8 +78,8 @@ def conclude(check: Check, argument: Argument, limits: dict[sp.Symbol, sp.Expr] 
         report(check, argument, verdict, message, proof.steps),
         assumptions=(*proof.assumptions, *_gaps(argument.premises.formula)),
         range_free=proof.loose,
-        beyond=proof.beyond,
-        beyond_signs=proof.beyond_signs,
+        beyond=proof.misuse.ranges,
+        beyond_signs=proof.misuse.signs,
     )
 
 
@@ -116,8 +117,7 @@ class _Proof:
     loose: bool
     steps: list[Step] = field(default_factory=list)
     assumptions: dict[str, None] = field(default_factory=dict)
-    beyond: dict[str, str] = field(default_factory=dict)
-    beyond_signs: dict[str, str] = field(default_factory=dict)
+    misuse: Misuse = field(default_factory=Misuse)
     only_sampled: bool = False
 
     def run(self) -> None:
@@ -167,10 +167,9 @@ class _Proof:
                 self.inequality(problem, branch, solved)
         ranges = {s: Range(value, value) for s, value in problem.case.items()} | dict(stated.ranges)
         conditions = (*stated.conditions, *branch.domain.conditions)
-        beyond, beyond_signs = soundness.parents_beyond(self.argument, Domain(ranges, conditions), values)
-        indirect, indirect_signs = coverage.helpers_beyond(self.argument, problem, branch)
-        self.beyond |= indirect | beyond
-        self.beyond_signs |= indirect_signs | beyond_signs
+        self.misuse.add_direct(self.argument, Domain(ranges, conditions), values)
+        self.misuse.add_indirect(self.argument, problem, branch)
+        self.misuse.add_limits(self.argument, branch, self.limits)
 
     def in_the_limit(self, expr: sp.Expr, domain: Domain) -> sp.Expr:
         for variable, value in self.limits.items():

@@ -19,6 +19,7 @@ from deriv.notation.symbolic import symbol, to_text
 from deriv.verify import soundness, spot
 from deriv.verify.argument import Argument, Problem, Undecided, gap, names_in, open_argument, problems
 from deriv.verify.derive import Refuted, conclude, report
+from deriv.verify.parents import Misuse
 from deriv.verify.premises import PREMISE_KEYS, Premises
 from deriv.verify.result import Outcome, Step
 
@@ -46,7 +47,7 @@ def run(check: Check, catalogue: Catalogue) -> Outcome:
     if "value" not in check.options and len(located) < len(argument.goals):
         raise DerivError(f"`value` is missing: name the formula's symbol for the {word}")
     try:
-        beyond = _show_best(argument, located, symbol(quantity), symbol(variable), place, sense)
+        misuse = _show_best(argument, located, symbol(quantity), symbol(variable), place, sense)
     except Undecided as reason:
         return report(check, argument, "undecided", str(reason), [])
     except Refuted as found:
@@ -60,15 +61,15 @@ def run(check: Check, catalogue: Catalogue) -> Outcome:
         there = [sp.Eq(symbol(variable), place, evaluate=False), sp.Eq(symbol(quantity), value, evaluate=False)]
         goals = [goal for goal in argument.goals if goal not in located]
         outcome = conclude(check, replace(argument, given=[*argument.given, *located, *there], goals=goals))
-    return replace(outcome, range_free=False, beyond=beyond[0], beyond_signs=beyond[1])
+    return replace(outcome, range_free=False, beyond=misuse.ranges, beyond_signs=misuse.signs)
 
 
 def _show_best(
     argument: Argument, located: list[sp.Rel], quantity: sp.Symbol, variable: sp.Symbol, place: sp.Expr, sense: int
-) -> tuple[dict[str, str], dict[str, str]]:
+) -> Misuse:
     carrier = sp.Eq(quantity, place, evaluate=False)  # only to have both expressed in the free symbols
     search = replace(argument, given=[*argument.given, *located], goals=[carrier], kept={variable})
-    beyond: tuple[dict[str, str], dict[str, str]] = {}, {}
+    misuse = Misuse()
     for problem in problems(search):
         for branch in problem.branches():
             soundness.require_solved(search, problem, branch)
@@ -80,9 +81,8 @@ def _show_best(
             if next(spot.solutions(problem, branch, problem.domain), None) is None:
                 raise Undecided("no point was found in the ranges at which the premises hold")
             _require_best(problem, branch, sense * curve, variable, best)
-            found = soundness.parents_beyond(search, branch.domain, branch.values)
-            beyond = beyond[0] | found[0], beyond[1] | found[1]
-    return beyond
+            misuse.add_direct(search, branch.domain, branch.values)
+    return misuse
 
 
 def _require_best(problem: Problem, branch: Branch, curve: sp.Expr, variable: sp.Symbol, best: sp.Expr) -> None:

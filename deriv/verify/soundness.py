@@ -1,20 +1,20 @@
-"""What must hold of an argument before its conclusion counts: no circle, no hidden restriction, parents in range."""
+"""What must hold of an argument before its conclusion counts: no circle, and no hidden restriction."""
 
+from collections import Counter
 from collections.abc import Callable
 
 import sympy as sp
 
-from deriv.algebra.domain import Domain, Range
+from deriv.algebra.domain import Domain
 from deriv.algebra.elimination import INPUT, Branch, eliminate
 from deriv.algebra.factoring import factored
 from deriv.algebra.identity import is_zero
 from deriv.algebra.jets import Functions
-from deriv.algebra.signs import signs_of
 from deriv.errors import DerivError
 from deriv.notation.symbolic import symbol, to_text, variable_of
 from deriv.notation.tree import Node
-from deriv.verify.argument import Argument, Problem, Undecided, gap, loose_range, names_in
-from deriv.verify.premises import Citation, Inline, instantiated
+from deriv.verify.argument import Argument, Problem, Undecided, gap, names_in
+from deriv.verify.premises import Inline
 
 
 def lowering(argument: Argument) -> Callable[[sp.Basic], sp.Basic]:
@@ -106,7 +106,8 @@ def _require_free_inputs(argument: Argument, problem: Problem, fixed: list[sp.Sy
     named = [s for s in fixed if s.name in argument.symbols]
     counted = named + [s for s in fixed if s not in named and s in claimed and not named]
     helpers = {s for own in counted for s in values[own].free_symbols if s not in problem.own | argument.kept}
-    if len(counted) - len(helpers) <= argument.freedom:
+    lost = len(counted) - len(helpers)
+    if lost <= argument.freedom and (lost < 2 or lost <= argument.freedom - _redundant(argument, problem)):
         return
     tied = [s for s in counted if problem.ranks[s] == INPUT] or counted
     pinned = [s for s in tied if not factored(values[s]).free_symbols]
@@ -117,57 +118,17 @@ def _require_free_inputs(argument: Argument, problem: Problem, fixed: list[sp.Sy
     raise Undecided(f"the premises hold only where {tie} (as quantities); if that is meant, add it to `where`")
 
 
-def parents_beyond(argument: Argument, domain: Domain, values: dict) -> tuple[dict[str, str], dict[str, str]]:
-    """How each parent is used outside its ranges; and how outside its signs or conditions, which no proof survives."""
-    beyond: dict[str, str] = {}
-    beyond_signs: dict[str, str] = {}
-    lowered = lowering(argument)
-    own = {symbol(name) for name in argument.premises.own}
-    for citation, mapping in zip(argument.premises.citations, argument.premises.mappings, strict=True):
-        parent = citation.parent
-        for name, term in mapping.items():
-            value, item = lowered(term), parent.symbols[name]
-            if name in parent.outputs or item.differential or not value.free_symbols <= own:
-                continue
-            options = [value, value.xreplace(values)]
-            usage = f"{parent.id} is used with {name} = {to_text(value)}, which may leave"
-            listed = [Range(v, v) for v in map(item.unit.to_coherent, item.values)] if len(item.values) > 1 else []
-            if listed and not any(_within(option, one, domain) for option in options for one in listed):
-                beyond_signs[parent.id] = f"{usage} its list of values there"
-            elif not any(_within(option, loose_range(item, parent), domain) for option in options):
-                beyond_signs[parent.id] = f"{usage} the signs (for an angle, the quarter turns) of its range there"
-            elif not any(_within(option, item.coherent_range(), domain) for option in options):
-                beyond[parent.id] = f"{usage} its range there"
-        if unmet := _unmet_condition(argument, citation, mapping, domain, values):
-            beyond_signs[parent.id] = f"{parent.id} holds only where {unmet}; add that to `where`"
-    return beyond, beyond_signs
-
-
-def _within(value: sp.Expr, limits: Range, domain: Domain) -> bool:
-    """Ends count as inside, since the formulas are continuous."""
-    if not value.free_symbols <= set(domain.ranges):
-        return False
-    above = limits.low.is_infinite or -1 not in signs_of(value - limits.low, domain)
-    return bool(above and (limits.high.is_infinite or 1 not in signs_of(value - limits.high, domain)))
-
-
-FORBIDDEN = {"<": {1}, "<=": {1}, ">": {-1}, ">=": {-1}, "!=": set(), "==": {1, -1}}
-
-
-def parent_conditions(argument: Argument, citation: Citation, mapping: dict) -> list[sp.Rel]:
-    parent, lowered = citation.parent, lowering(argument)
-    nodes = [node for node in parent.where if set(node.names()) <= set(mapping)]
-    found = [instantiated(parent, parent.scope.coherent(node), mapping) for node in nodes]
-    return [relation.func(*map(lowered, relation.args), evaluate=False) for relation in found]
-
-
-def _unmet_condition(argument: Argument, citation: Citation, mapping: dict, domain: Domain, values: dict) -> str:
-    own = {symbol(name) for name in argument.premises.own}
-    for relation in parent_conditions(argument, citation, mapping):
-        options = [gap(relation), gap(relation).xreplace(values)]
-        if isinstance(relation, sp.Eq):
-            if not is_zero(options[1], domain):
-                return to_text(relation)
-        elif options[0].free_symbols <= own and all(signs_of(o, domain) & FORBIDDEN[relation.rel_op] for o in options):
-            return to_text(relation)
-    return ""
+def _redundant(argument: Argument, problem: Problem) -> int:
+    """How many of the formula's equations follow from its others. Such a one fixes no further symbol."""
+    premises, lowered = argument.premises, lowering(argument)
+    assumed = [r for r in (*premises.claims, *premises.where) if r in argument.given and r not in argument.goals]
+    rest = [gap(goal) for goal in problem.goals if isinstance(goal, sp.Eq)]
+    rest += [lowered(gap(relation)).xreplace(problem.case) for relation in assumed if isinstance(relation, sp.Eq)]
+    while True:  # an equation with a symbol to itself follows from no other
+        uses = Counter(s for equation in rest for s in equation.free_symbols)
+        shared = [equation for equation in rest if all(uses[s] > 1 for s in equation.free_symbols)]
+        if len(shared) == len(rest):
+            break
+        rest = shared
+    branches = eliminate(Branch(tuple(rest), problem.domain), dict.fromkeys(uses, INPUT)) or []
+    return min((len(rest) - len(b.moves) - len(b.equations) for b in branches if not b.conflict), default=0)

@@ -17,6 +17,10 @@ s = { values = [1, -1] }
 h = { range = [-inf, inf] }
 y = { range = [-inf, inf] }
 x = {}
+z = { range = [1, 10], integer = true }
+k = { range = [1, 10], integer = true }
+dx = { differential = true }
+dy = { differential = true }
 n = { unit = "rpm" }
 omega = { unit = "rad/s" }
 rate = { unit = "1/s" }
@@ -35,21 +39,22 @@ def standing(catalogue, entry_id):
 
 @pytest.fixture
 def result(write):
-    def run(equation, check, parent="y = 2*w", where=(), parent_where=()):
+    def run(equation, check, parent="y = 2*w", where=(), parent_where=(), parent_check=""):
         body = f"""{SYMBOLS}
 [formula.p]
-kind = "empirical"
+kind = "{"derived" if parent_check else "empirical"}"
 units = "any"
 equation = "{parent}"
 where = {list(parent_where)}
 [formula.claim]
 units = "any"
-equation = "{equation}"
+equation = {equation!r}
 where = {list(where)}
 [[check]]
 formula = "claim"
 method = "{"bound" if "tolerance" in check else "derive"}"
 """
+        check += f'; [[check]]; formula = "p"; method = "derive"; {parent_check}' if parent_check else ""
         return standing(Catalogue([write(body + check.replace("; ", "\n"))]), "mine.claim").result
 
     return run
@@ -106,6 +111,48 @@ def test_a_helper_does_not_shrink_the_range_unsaid(result, equation, check, opti
 @pytest.mark.parametrize(("sign", "verdict"), [("-1", "proved"), ("0", "undecided")])
 def test_a_parent_takes_only_its_listed_values(result, sign, verdict):
     assert result(f"y = a + {sign}", f'from = ["p"]; let = {{ s = "{sign}" }}', "y = a + s").verdict == verdict
+
+
+@pytest.mark.parametrize("link", ['let = {{ z = "{}" }}', 'given = ["z = {}"]'])
+@pytest.mark.parametrize(("name", "verdict"), [("k", "proved"), ("a", "undecided")])
+def test_a_proof_for_whole_numbers_is_cited_only_for_them(result, link, name, verdict):
+    parent = {"parent": "y*floor(z) = z", "parent_check": 'given = ["y = 1"]'}
+    assert result(f"y = {name}/floor({name})", f'from = ["p"]; {link.format(name)}', **parent).verdict == verdict
+
+
+@pytest.mark.parametrize(("name", "verdict"), [("z", "proved"), ("a", "undecided")])
+def test_a_sum_has_a_whole_number_of_terms(result, name, verdict):
+    assert result(f"y = {name}*({name} + 1)/2", f'given = ["y = Sum(k, (k, 1, {name}))"]').verdict == verdict
+
+
+def test_a_line_that_follows_from_the_others_hides_no_tie(result):
+    system, check = ["y = a + b", "h = y + a", "h = 2*a + b"], 'given = ["y = 2*a", "h = 3*b", "x = 2*a", "x = 2*b"]'
+    assert "only where a = b" in result(system, check).message
+    assert result(system, check, where=["a = b"]).verdict == "proved"
+
+
+@pytest.mark.parametrize(("place", "value", "verdict"), [("1", 1, "proved"), ("oo", 0, "undecided")])
+def test_a_limit_stays_within_an_empirical_parent(result, place, value, verdict):
+    assert result(f"y = a + {value}", f'from = ["p"]; limit = {{ w = "{place}" }}', "y = a + 1/w").verdict == verdict
+
+
+@pytest.mark.parametrize(
+    "given",
+    ['"dy = dx + dx**2", "h = dy - dx", "y = a + h/dx**2"', '"dy = dx + dx**2", "h = dy/dx", "y = a + (h - 1)/dx"'],
+)
+def test_a_dropped_term_does_not_come_back_through_a_helper(result, given):
+    assert result("y = a", f"given = [{given}]").verdict == "undecided"  # the truth is a + 1
+
+
+@pytest.mark.parametrize(("height", "verdict"), [(2, "proved"), (3, "undecided")])
+def test_a_helper_may_not_leave_a_parents_range_in_a_sliver(result, height, verdict):
+    spike = f"{height}/(1 + 10**8*(a - 3.3)**2)"
+    assert result(f"y = 4 + 2*{spike}", f'from = ["p"]; given = ["w = 2 + {spike}"]').verdict == verdict
+
+
+def test_premises_with_no_solution_in_a_sliver_prove_nothing(result):
+    found = result("x = (a - 1.001)**2", 'given = ["sqrt(x) = h", "h + 1.001 = a"]')
+    assert found.verdict == "undecided" and "no solution" in found.message
 
 
 def test_equations_that_never_hold_are_not_therefore_one_claim():

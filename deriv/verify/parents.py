@@ -1,0 +1,163 @@
+"""Whether a check uses its parents only where they hold: within their ranges, signs and conditions."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cache
+
+import sympy as sp
+
+from deriv.algebra.calculus import limit
+from deriv.algebra.domain import Domain, Point, Range
+from deriv.algebra.elimination import Branch
+from deriv.algebra.factoring import factored
+from deriv.algebra.identity import is_zero
+from deriv.algebra.intervals import sign_at
+from deriv.algebra.sampling import samples
+from deriv.algebra.signs import signs_of
+from deriv.catalogue.formula import Formula
+from deriv.notation.symbolic import symbol, to_text, variable_of
+from deriv.verify.argument import Argument, Problem, gap, loose_range
+from deriv.verify.coverage import FORBIDDEN, claimed, reached
+from deriv.verify.premises import Citation, instantiated
+from deriv.verify.soundness import lowering
+
+_TRIES = 8
+
+
+@dataclass
+class Misuse:
+    """In words, by the parent's id. One that is true on any range survives `ranges`; none survives `signs`."""
+
+    ranges: dict[str, str] = field(default_factory=dict)
+    signs: dict[str, str] = field(default_factory=dict)
+
+    def add_direct(self, argument: Argument, domain: Domain, values: dict) -> None:
+        """For the symbols of parents that `let` gives in the formula's own."""
+        own = {symbol(name) for name in argument.premises.own}
+        for parent, name, value in _inputs(argument):
+            item, options = parent.symbols[name], [value, value.xreplace(values)]
+            usage = f"{parent.id} is used with {name} = {to_text(value)}, which may"
+            counts = options if value.free_symbols <= own else options[1:]  # a helper's own range shows nothing
+            if _needs_whole(parent, name) and not any(domain.is_whole(factored(count)) for count in counts):
+                how = f"{parent.id} is used with {name} = {to_text(counts[-1])}, which may not be a whole number"
+                self.ranges.setdefault(parent.id, how)
+            if not value.free_symbols <= own:
+                continue
+            listed = [Range(v, v) for v in map(item.unit.to_coherent, item.values)] if len(item.values) > 1 else []
+            if listed and not any(_within(option, one, domain) for option in options for one in listed):
+                self.signs[parent.id] = f"{usage} leave its list of values there"
+            elif not any(_within(option, loose_range(item, parent), domain) for option in options):
+                self.signs[parent.id] = f"{usage} leave the signs (for an angle, the quarter turns) of its range there"
+            elif not any(_within(option, item.coherent_range(), domain) for option in options):
+                self.ranges[parent.id] = f"{usage} leave its range there"
+        for parent, relation in _conditions(argument):
+            options = [gap(relation), gap(relation).xreplace(values)]
+            if isinstance(relation, sp.Eq):
+                unmet = not is_zero(options[1], domain)
+            else:
+                unmet = options[0].free_symbols <= own and all(_may_fail(relation.func, o, domain) for o in options)
+            if unmet:
+                self.signs[parent.id] = f"{parent.id} holds only where {to_text(relation)}; add that to `where`"
+
+    def add_indirect(self, argument: Argument, problem: Problem, branch: Branch) -> None:
+        """For the symbols of parents that the formula fixes through helpers."""
+        values, domain = branch.values, reached(argument, problem, branch)
+        own = {symbol(name) for name in argument.premises.own}
+        taken_in_range = {move.symbol for move in branch.moves if move.by_range}
+        points = cache(lambda: list(samples(domain, _TRIES, 1, edges=True)))
+
+        def solved(expr: sp.Expr) -> sp.Expr | None:
+            found = expr.xreplace(values).xreplace(problem.case)
+            return found if not expr.free_symbols <= own and found.free_symbols <= own else None
+
+        def stays(value: sp.Expr, limits: Range) -> bool:
+            """As it stands, or as a multiple of a result of the formula, whose own range then bounds it."""
+            multiples = (s * factored(value / values[s]) for s in values if s in own and values[s] != 0)
+            stated = claimed(argument, problem)
+            return _within(value, limits, domain) or any(_within(form, limits, stated) for form in multiples)
+
+        for parent, name, term in _inputs(argument):
+            if parent.id in self.ranges or term in taken_in_range or (value := solved(term)) is None:
+                continue
+            limits = parent.symbols[name].coherent_range()
+            if _range_matters(parent, name) and (_strays(value, limits, points()) or not stays(value, limits)):
+                how = f"{parent.id} is used with {name} = {to_text(value)}, which may leave its range there"
+                self.ranges.setdefault(parent.id, how)
+        for parent, relation in _conditions(argument):
+            margin = None if isinstance(relation, sp.Eq) else solved(gap(relation))
+            if margin is not None and _may_fail(relation.func, margin, domain):
+                how = f"{parent.id} holds only where {to_text(relation)}; ensure it in `where`"
+                self.signs.setdefault(parent.id, how)
+
+    def add_limits(self, argument: Argument, branch: Branch, limits: Mapping[sp.Symbol, sp.Expr]) -> None:
+        """A parent must hold all the way to the limit."""
+        for parent, name, term in _inputs(argument):
+            value = term.xreplace(branch.values)
+            for variable, place in limits.items():
+                if value.has(variable) and _range_matters(parent, name):
+                    end = limit(value, variable, place, branch.domain)
+                    if end is None or not _within(end, parent.symbols[name].coherent_range(), branch.domain):
+                        how = f"{name} may leave its range in {parent.id} as {variable} tends to {to_text(place)}"
+                        self.ranges.setdefault(parent.id, how)
+
+
+def _cited(argument: Argument) -> Iterator[tuple[Citation, dict[str, sp.Expr]]]:
+    return zip(argument.premises.citations, argument.premises.mappings, strict=True)
+
+
+def _inputs(argument: Argument) -> Iterator[tuple[Formula, str, sp.Expr]]:
+    """Each parent, the name of each of its finite inputs, and what stands for that."""
+    lowered = lowering(argument)
+    for citation, mapping in _cited(argument):
+        parent = citation.parent
+        for name, term in mapping.items():
+            if name not in parent.outputs and not parent.symbols[name].differential:
+                yield parent, name, lowered(term)
+
+
+def _conditions(argument: Argument) -> Iterator[tuple[Formula, sp.Rel]]:
+    lowered = lowering(argument)
+    for citation, mapping in _cited(argument):
+        parent = citation.parent
+        for node in (node for node in parent.where if set(node.names()) <= set(mapping)):
+            relation = instantiated(parent, parent.scope.coherent(node), mapping)
+            yield parent, relation.func(*map(lowered, relation.args), evaluate=False)
+
+
+def _may_fail(kind: type[sp.Rel], margin: sp.Expr, domain: Domain) -> bool:
+    return bool(FORBIDDEN[kind.rel_op] and signs_of(margin, domain) & FORBIDDEN[kind.rel_op])
+
+
+def _strays(value: sp.Expr, limits: Range, points: list[Point]) -> bool:
+    """Seeing it leave the range is much quicker than failing to prove that it stays."""
+    ends = [(end, outward) for end, outward in ((limits.low, -1), (limits.high, 1)) if end.is_finite]
+    return any(sign_at(value - end, point) == outward for point in points for end, outward in ends)
+
+
+def _within(value: sp.Expr, limits: Range, domain: Domain) -> bool:
+    """Ends count as inside, since the formulas are continuous."""
+    if not value.free_symbols <= set(domain.ranges):
+        return False
+    above = limits.low.is_infinite or -1 not in signs_of(value - limits.low, domain)
+    return bool(above and (limits.high.is_infinite or 1 not in signs_of(value - limits.high, domain)))
+
+
+def _needs_whole(parent: Formula, name: str) -> bool:
+    """An empirical rule may be read between whole numbers, as it is for a virtual number of teeth."""
+    is_index = any(variable_of(part) == name for node in parent.written for part in node.walk())
+    return parent.symbols[name].integer and parent.kind != "empirical" and not is_index
+
+
+def _range_matters(parent: Formula, name: str) -> bool:
+    """An exact formula holds at any scale, so an input's range limits it only if the inputs make a ratio with it."""
+    if not parent.symbols[name].range or parent.kind in ("definition", "principle"):
+        return False
+    if parent.kind != "derived":
+        return True
+    others = [item.unit.dimension for key, item in parent.symbols.items() if key not in (name, *parent.outputs)]
+    return _rank(frozenset([*others, parent.symbols[name].unit.dimension])) == _rank(frozenset(others))
+
+
+@cache
+def _rank(dimensions: frozenset[tuple[sp.Rational, ...]]) -> int:
+    return sp.Matrix(list(dimensions)).rank()
