@@ -15,9 +15,9 @@ from deriv.kernels.terms import HELPERS
 
 if TYPE_CHECKING:
     from deriv.kernels.native.loop import Loop
+    from deriv.kernels.native.objects import Direct
 
 COMPILE_FROM = 100_000  # points in one call
-_FLOAT = np.dtype(float)
 _BLOCK = 8192  # points at a time, so that NumPy's intermediate results stay in the processor's cache
 
 
@@ -27,6 +27,7 @@ class Evaluator:
         self.plan = make_plan(problem, inline=HELPERS)
         self.types = [np.dtype(bool if self.plan.is_condition(result) else float) for result in self.plan.results]
         self._loops: dict[tuple[int, ...], Loop | None] = {}  # by the places of the arguments that are single numbers
+        self.direct: dict[tuple[type, ...], tuple[Direct, str]] = {}  # by the arguments' types, with its back end
 
     @cached_property
     def _numpy(self) -> Callable[..., Any]:
@@ -38,28 +39,16 @@ class Evaluator:
 
             loops = compiled([make_plan(self.problem, inline=INLINE, fixed=set(fixed))], set(fixed))
             self._loops[fixed] = loops[0] if loops else None
+            if loops:
+                self._add_direct(fixed, loops[0])
         return self._loops[fixed]
 
-    def plainly(self, values: list[Any]) -> tuple[list[np.ndarray], str] | None:
-        """The usual call, with few checks: floats, and plain arrays of one shape, for which a loop is compiled."""
-        arrays: list[np.ndarray] = []
-        numbers: list[float] = []
-        fixed, shape = [], None
-        for value in values:
-            if type(value) is np.ndarray and value.dtype is _FLOAT and value.flags.carray:
-                if shape != (shape := value.shape) and arrays:
-                    return None
-                arrays.append(value)
-            elif type(value) is float:
-                fixed.append(len(arrays) + len(numbers))
-                numbers.append(value)
-            else:
-                return None
-        if not (shape and arrays[0].size and self.types and (loop := self._loops.get(tuple(fixed)))):
-            return None
-        outputs = [np.empty(shape, kind) for kind in self.types]
-        loop.on_plain(arrays, numbers, outputs)
-        return outputs, loop.backend
+    def _add_direct(self, fixed: tuple[int, ...], loop: "Loop") -> None:
+        from deriv.kernels.native import objects
+
+        kinds = tuple(float if k in fixed else np.ndarray for k in range(len(self.problem.arguments)))
+        if np.ndarray in kinds and self.types and objects.layout_is_known():
+            self.direct[kinds] = objects.direct(loop, kinds, self.types), loop.backend
 
     def __call__(self, arrays: list[np.ndarray], out: Sequence[Any] | None) -> tuple[list[np.ndarray], str]:
         """The results, and the back end that gave them."""

@@ -107,7 +107,7 @@ class Caller:
         return Caller(self.problem.gradient(variables), self.names, self.takes, gives, self.defaults).kernel
 
     def _written(self) -> Any:
-        """Floats go straight through, and other numbers next; all else, and all that raises, is left to `general`.
+        """Floats go straight through, then other numbers, then plain arrays. The rest, and what raises, is `general`'s.
 
         Every instruction shows beside a bare formula. So each other spelling of a name is a parameter, since `**named`
         costs as much as a call; and `float` is a constant, for which `...` stands at first.
@@ -123,7 +123,13 @@ class Caller:
                 lines.append(f" {word} {' and '.join(plain + tests)}:")
                 lines.append(f"  try: {'; '.join([*first, *source.lines, f'return {result}'])}")
                 lines += ["  except DerivError: raise", "  except (ArithmeticError, ValueError): pass"]
-        source.names |= {"numbers": _NUMBERS, "DerivError": DerivError}
+            kinds, made = "".join(f"type({x}), " for x in values), (f"made[{k}]" for k in range(len(source.results)))
+            tests = [*plain, f"(way := direct.get(({kinds})))", f"(made := way[0]({', '.join(values)}))"]
+            lines += [
+                f" elif {' and '.join(tests)}:",
+                f"  self._function.backend = way[1]; return {_result_text(self.gives, made)}",
+            ]
+        source.names |= {"numbers": _NUMBERS, "DerivError": DerivError, "direct": self._evaluator.direct}
         return self._named(source.define([*lines, f" {general}"]))
 
     def _named(self, function: Any) -> Any:
@@ -145,9 +151,6 @@ class Caller:
 
     def general(self, values: list[Any], out: Any, others: tuple[Any, ...]) -> Any:
         named = others and {name: x for name, x in zip(self._aliases, others, strict=True) if x is not None}
-        if out is None and not named and self._flat and (done := self._evaluator.plainly(values)):
-            results, self._function.backend = done
-            return results[0] if self.gives is None else containers.shaped(self.gives, iter(results))
         if named or any(value is _Missing for value in values):
             self._complete(values, named or {})
             if out is None:

@@ -153,7 +153,6 @@ def test_large_outputs_wherever_they_start(backend):
 
 
 def test_a_division_beside_a_root_is_a_true_division(backend):
-    """It is done by multiplying there."""
     k, chance = kernel([x, y], (x / y, sp.sqrt(x))), np.random.default_rng(0)
     edges = np.array([0, 5e-324, 1e-312, 1e-305, 1e-299, 1e-160, 1, 3, 49, 1e160, 1e300, 1.7e308, np.inf, np.nan])
     edges, whole = np.append(edges, -edges), np.arange(1.0, 200)
@@ -164,3 +163,32 @@ def test_a_division_beside_a_root_is_a_true_division(backend):
         assert_array_equal(k(whole[:, None] * whole, whole)[0], np.outer(whole, np.ones(199)))
         a, b = 10 ** chance.uniform(-308, 308, (2, 50_000))
         assert_allclose(k(a, b)[0], a / b, 3e-16, atol=5e-324)
+
+
+def test_a_compiled_kernel_still_looks_at_each_array(backend):
+    """Once a loop is compiled, plain arrays take a short cut. Nothing else may."""
+    k = kernel([x, y], [x - 2 * y, x > y])
+    a = np.arange(36.0).reshape(6, 6)
+    frozen, askew = a[::-1].copy(), np.zeros(8 * 36 + 1, np.uint8)[1:].view(float).reshape(6, 6)
+    frozen.flags.writeable, askew[:] = False, frozen
+    others = [
+        frozen,
+        askew,
+        a.T,
+        a[::-1],
+        a[0],
+        a[:, :1].copy(),
+        a[None],
+        a.astype(int),
+        a.astype(">f8"),
+        np.array(7.0),
+        7.0,
+    ]
+    for other in others * 2:
+        for first, second in ((a, other), (other, a)):
+            difference, above = k(first, second)
+            np.testing.assert_array_equal(difference, first - 2 * second, strict=True)
+            np.testing.assert_array_equal(above, first > second, strict=True)
+    with pytest.raises(DerivError, match="broadcast"):
+        k(a.reshape(4, 9), a.reshape(9, 4))
+    assert bool(k.__self__._evaluator.direct) == (backend != "numpy")

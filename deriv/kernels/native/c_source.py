@@ -30,7 +30,9 @@ def driver(vector: bool) -> str:
     """With `vector`, it loads only if the system has every vector function that a kernel may call."""
     calls = " + ".join(f"{op}({', '.join(['x[i]'] * count)})" for op, count in _LIBMVEC.items())
     probe = f"void probe(double *x) {{\n#pragma omp simd\nfor (int i = 0; i < WIDTH; i++) x[i] = {calls};\n}}\n"
-    return _SIZES + _file("driver.c") + (_file("maths.h") + _declarations() + probe if vector else "")
+    return (
+        _SIZES + _file("driver.c") + _file("objects.h") + (_file("maths.h") + _declarations() + probe if vector else "")
+    )
 
 
 def unit(plans: Sequence[Plan], fixed: Set[int], vector: bool) -> str:
@@ -112,7 +114,7 @@ def _loop(name: str, count: int, fixed: Set[int], results: list[Term]) -> str:
     lines.append("uint64_t again[BLOCK], any = 0;")
     if ops.keys() <= _LIGHT:
         own: set[str] = set()
-        lines += _streamed(body(own, "made[{}][w]"), len(arrays), len(results))
+        lines += _streamed(body(own, "made[{}][w]"), len(results))
     else:
         own = ops.keys() & _OWN
         lines += [_SIMD, "for (int64_t i = 0; i < (n & -WIDTH); i++) {", *body(own), "}"]
@@ -121,12 +123,11 @@ def _loop(name: str, count: int, fixed: Set[int], results: list[Term]) -> str:
     return "\n    ".join([f"void {name}{_SIGNATURE} {{", *lines]) + "\n}"
 
 
-def _streamed(body: list[str], inputs: int, outputs: int) -> list[str]:
-    """A light loop waits on memory, so it reads ahead and writes whole cache lines. A heavy one would lose by that."""
+def _streamed(body: list[str], outputs: int) -> list[str]:
+    """A light loop waits on memory, so it writes whole cache lines. A heavy one would lose by that."""
     return [
         "for (int64_t j = 0; j < n; j += WIDTH) {",
         f"double made[{outputs}][WIDTH];",
-        *(f"fetch(a{k} + j);" for k in range(inputs)),
         _SIMD,
         "for (int64_t w = 0; w < WIDTH; w++) {",
         "const int64_t i = j + w;",

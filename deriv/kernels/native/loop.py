@@ -21,6 +21,7 @@ INLINE = HELPERS - {"inv"}
 TYPES = {np.dtype(code): k for k, code in enumerate(("f8", "f4", "u1", "u2", "u4", "u8", "i1", "i2", "i4", "i8"))}
 TYPES[np.dtype(bool)] = TYPES[np.dtype("u1")]
 _POINTS_A_THREAD = 50_000  # starting a thread takes as long as that many points of a light formula
+THREADS_FROM = 2 * _POINTS_A_THREAD
 
 
 @dataclass(frozen=True)
@@ -41,27 +42,9 @@ class Loop:
         else:
             shape, strides = _merged_axes([np.broadcast_to(array, outputs[0].shape) for array in every])
             layout = [x for a, row in zip(every, strides, strict=True) for x in (a.ctypes.data, TYPES[a.dtype], *row)]
-        self._run(size, (len(shape), len(arrays), len(outputs), in_place, *shape, *layout), fixed)
-
-    def on_plain(self, arrays: list[np.ndarray], fixed: list[float], outputs: list[np.ndarray]) -> None:
-        """For contiguous, writable arrays of one size, with floats in `arrays` and no overlap."""
-        size = outputs[0].size
-        job = [1, len(arrays), len(outputs), 0, size]
-        for array in arrays:
-            job += (_addressof(_view(array)), 0, 8)
-        for array in outputs:
-            job += (_addressof(_view(array)), TYPES[array.dtype], array.itemsize)
-        self._run(size, job, fixed)
-
-    def _run(self, size: int, job: Sequence[int], fixed: list[float]) -> None:
-        threads = 1 if size < 2 * _POINTS_A_THREAD else min(size // _POINTS_A_THREAD, thread_count())
-        numbers = _packer("d", len(fixed))(*fixed) if fixed else None
-        if not self.driver(_packer("q", len(job) + 3)(self.address, size, threads, *job), numbers):
+        job = (self.address, size, threads_for(size), len(shape), len(arrays), len(outputs), in_place, *shape, *layout)
+        if not self.driver.run(_packer("q", len(job))(*job), _packer("d", len(fixed))(*fixed)):
             raise MemoryError
-
-
-_addressof = ctypes.addressof
-_view: Callable[[Any], Any] = ctypes.c_char.from_buffer  # three times as quick as array.ctypes.data
 
 
 @cache
@@ -82,6 +65,10 @@ def _merged_axes(views: list[np.ndarray]) -> tuple[list[int], list[list[int]]]:
             shape.append(length)
             columns.append(strides)
     return shape or [1], [list(row) for row in zip(*columns or [[0] * len(views)], strict=True)]
+
+
+def threads_for(size: int) -> int:
+    return 1 if size < THREADS_FROM else min(size // _POINTS_A_THREAD, thread_count())
 
 
 def thread_count() -> int:
@@ -105,5 +92,5 @@ def compiled(plans: Sequence[Plan], fixed: Set[int] = frozenset()) -> list[Loop]
         driver = library(c_source.driver(vector), backend)
         if driver and (code := library(c_source.unit(plans, fixed, vector), backend)):
             addresses = [ctypes.cast(code[f"kernel{k}"], ctypes.c_void_p).value for k in range(len(plans))]
-            return [Loop(backend, address or 0, driver.run) for address in addresses]
+            return [Loop(backend, address or 0, driver) for address in addresses]
     return None

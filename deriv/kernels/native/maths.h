@@ -8,11 +8,6 @@ typedef union { double real; uint64_t bits; } both;
 INLINE uint64_t bits_of(double x) { return (both){.real = x}.bits; }
 INLINE double from_bits(uint64_t bits) { return (both){.bits = bits}.real; }
 
-/* Asks early for the inputs that follow. That is harmless beyond the end of an array. */
-INLINE void fetch(const double *from) {
-    for (int k = 0; k < WIDTH; k += 8) __builtin_prefetch((const void *)((uintptr_t)(from + k) + 2048));
-}
-
 /* Streaming writes past the cache, which saves reading what is about to be replaced. `to` is then aligned. */
 INLINE void put(double *to, const double *from, int stream) {
 #if defined(__AVX__) && !defined(__clang__)
