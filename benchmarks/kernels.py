@@ -112,7 +112,7 @@ def measured(calls: dict[str, Call], size: int) -> Times:
             np.testing.assert_allclose(found, wanted, 1e-8, equal_nan=False, err_msg=name)
         space = {"f": function, **{f"x{k}": value for k, value in enumerate(values)}}
         timers[name] = timeit.Timer(f"f({', '.join(list(space)[1:])})", globals=space)
-    number, repeat, rounds = {1: (500, 2, 40), 10**3: (30, 5, 20), 10**6: (1, 6, 25), 10**7: (1, 2, 3)}[size]
+    number, repeat, rounds = {1: (500, 2, 200), 10**3: (30, 5, 20), 10**6: (1, 16, 25), 10**7: (1, 2, 3)}[size]
     best = dict.fromkeys(calls, math.inf)
     for _ in range(rounds):
         for name, timer in timers.items():

@@ -100,7 +100,7 @@ class Source:
             case "powi":
                 return self._power(args[0], term.value)
             case "cbrt" if not self.arrays:
-                return f"(cbrt(c) if (c := {args[0]}) >= 0.0 else nan)"
+                return f"(nan if (c := {args[0]}) < 0.0 else cbrt(c))"
             case "if":
                 return f"where({', '.join(args)})" if self.arrays else f"({args[1]} if {args[0]} else {args[2]})"
         return f"({args[0]} {_INFIX[term.op]} {args[1]})" if term.op in _INFIX else f"{term.op}({', '.join(args)})"

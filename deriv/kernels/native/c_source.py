@@ -1,4 +1,4 @@
-"""A plan as a C loop over one block of points. Only numbered names and fixed words ever reach the source."""
+"""A plan as a C loop over a run of points. Only numbered names and fixed words ever reach the source."""
 
 import math
 from collections import Counter
@@ -17,7 +17,6 @@ _RENAMED = {"abs": "fabs", **{op: f"real_{op}" for op in ("cbrt", "sign", "min",
 _LIBMVEC = dict.fromkeys(("sinh", "cosh", "tanh", "asinh", "acosh", "atanh", "erf", "erfc"), 1) | {"atan2": 2}
 _LIBMVEC |= {op: 1 + (op == "pow") for op in _OWN if op != "inv"}
 _SIGNATURE = "(int64_t n, const double *const *in, double *const *out, const double *fixed, int stream)"
-_SIMD = "#pragma omp simd reduction(|:any)"
 _SIZES = "#define BLOCK 1024\n#define WIDTH 16\n"
 
 
@@ -111,16 +110,29 @@ def _loop(name: str, count: int, fixed: Set[int], results: list[Term]) -> str:
         return found
 
     ops = Counter(part.op for part in moving)
-    lines.append("uint64_t again[BLOCK], any = 0;")
     if ops.keys() <= _LIGHT:
-        own: set[str] = set()
-        lines += _streamed(body(own, "made[{}][w]"), len(results))
+        lines += _streamed(body(set(), "made[{}][w]"), len(results))
     else:
         own = ops.keys() & _OWN
-        lines += [_SIMD, "for (int64_t i = 0; i < (n & -WIDTH); i++) {", *body(own), "}"]
-    if own:
-        lines += ["for (int64_t i = 0; any && i < n; i++) if (again[i]) {", *body(fast=set()), "}"]
+        pointers = [*(f"a{k}" for k in range(len(arrays))), *(f"r{k}" for k in range(len(results)))]
+        lines += _in_blocks(body(own), body(fast=set()) if own else [], pointers)
     return "\n    ".join([f"void {name}{_SIGNATURE} {{", *lines]) + "\n}"
+
+
+def _in_blocks(fast: list[str], careful: list[str], pointers: list[str]) -> list[str]:
+    return [
+        f"for (; n > 0; n -= BLOCK{''.join(f', {name} += BLOCK' for name in pointers)}) {{",
+        "const int64_t count = n < BLOCK ? n & -WIDTH : BLOCK;",
+        "uint64_t again[BLOCK], any = 0;",
+        "#pragma omp simd reduction(|:any)",
+        "for (int64_t i = 0; i < count; i++) {",
+        *fast,
+        "}",
+        "for (int64_t i = 0; any && i < count; i++) if (again[i]) {",
+        *careful,
+        "}",
+        "}",
+    ]
 
 
 def _streamed(body: list[str], outputs: int) -> list[str]:
@@ -128,7 +140,7 @@ def _streamed(body: list[str], outputs: int) -> list[str]:
     return [
         "for (int64_t j = 0; j < n; j += WIDTH) {",
         f"double made[{outputs}][WIDTH];",
-        _SIMD,
+        "#pragma omp simd",
         "for (int64_t w = 0; w < WIDTH; w++) {",
         "const int64_t i = j + w;",
         *body,

@@ -86,6 +86,14 @@ static void block(const job *j, const double *fixed, int64_t start, int64_t n, d
         if (places[k] == buffers + k * BLOCK) copy(j, j->layout + j->axes + k * (2 + j->axes), start, n, places[k], 0);
 }
 
+/* Whether the loop can work on the arrays as they lie, with no buffer to limit the length of a run. */
+static int is_plain(const job *j) {
+    int plain = j->axes == 1 && !j->in_place;
+    for (int64_t k = 0; plain && k < j->inputs + j->outputs; k++)
+        plain = j->layout[2 + 3 * k] == 0 && j->layout[3 + 3 * k] == sizeof(double);
+    return plain;
+}
+
 /* Where a part starts. All but the first do so where the output meets a cache line; large arrays all lie alike. */
 static int64_t edge(const job *j, int64_t part, int64_t parts, int64_t lead) {
     return part == parts ? j->size : part ? (j->size / parts * part & -BLOCK) + lead : 0;
@@ -95,18 +103,18 @@ static int64_t edge(const job *j, int64_t part, int64_t parts, int64_t lead) {
  * Shares shrink towards the end: long runs suit the memory, and short ones let the threads finish together. */
 static void work(progress *p, int64_t home) {
     const job *j = p->job;
-    int64_t parts = least(j->threads, PARTS);
+    int64_t parts = least(j->threads, PARTS), longest = is_plain(j) ? j->size : BLOCK;
     int64_t lead = j->size > BLOCK ? (-j->layout[j->axes + j->inputs * (2 + j->axes)] & 63) / 8 : 0;
     double *buffers = malloc((j->inputs + j->outputs) * BLOCK * sizeof(double));
     for (int64_t k = 0; buffers && k < parts; k++) {
         int64_t part = (home + k) % parts, first = edge(j, part, parts, lead), last = edge(j, part + 1, parts, lead);
         for (int64_t used, start; (start = first + (used = p->next[part])) < last;) {
-            int64_t share = (last - start) / 4 & -BLOCK;
+            int64_t share = (last - start) / 2 & -BLOCK;
             share = share < 2 * BLOCK ? 2 * BLOCK : least(share, 512 * BLOCK);
             share = least(last - start, start || !lead ? share : lead);
             if (!atomic_compare_exchange_weak(&p->next[part], &used, used + share)) continue;
             for (int64_t end = start + share, n; start < end; start += n) {
-                n = least(end - start, BLOCK);
+                n = least(end - start, longest);
                 if (n > WIDTH) n &= -WIDTH;
                 block(j, p->fixed, start, n, buffers);
             }

@@ -76,6 +76,12 @@ def thread_count() -> int:
         if not chosen.isdecimal() or int(chosen) < 1:
             raise DerivError(f"DERIV_THREADS must be a whole number from 1 up, not {chosen}")
         return int(chosen)
+    return _cores(os.getpid())
+
+
+@cache
+def _cores(process: int) -> int:
+    """Asked once in each process: a forked worker may be given other cores."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
