@@ -13,6 +13,7 @@ from deriv.kernels.plan import Plan, Root
 from deriv.kernels.terms import Term
 
 _INFIX = {"add": "+", "sub": "-", "mul": "*", "div": "/", "lt": "<", "le": "<=", "eq": "==", "and": "&", "or": "|"}
+_FACTORS = {"arg", "num", "step", "mul", "div", "powi", "sqrt", "cbrt"}
 _ARCS = ("asin", "acos", "atan", "atan2", "asinh", "acosh", "atanh")
 _BOTH = ("sin", "cos", "tan", "sinh", "cosh", "tanh", "exp", "expm1", "log", "log1p", "sqrt", "inf", "nan")
 
@@ -66,8 +67,9 @@ class Source:
 
     def __init__(self, plan: Plan, arrays: bool) -> None:
         self.arrays, self.squares = arrays, 0
+        self.is_product = {"mul"} <= plan.operations <= _FACTORS  # so that nothing can magnify a rounding
         known = _FOR_ARRAYS if arrays else _FOR_FLOATS
-        self.names = {op: known[op] for op in sorted(plan.operations | {"inf", "nan", "where"}) if op in known}
+        self.names = {op: known[op] for op in sorted(plan.operations | {"inf", "nan", "where", "pow"}) if op in known}
         self.parameters = [f"x{k}" for k in range(len(plan.arguments))]
         self.lines = [f"t{k} = {self._step(step, k)}" for k, step in enumerate(plan.steps)]
         self.results = [self._text(result) for result in plan.results]
@@ -99,6 +101,8 @@ class Source:
                 return f"(-{args[0]})"
             case "powi":
                 return self._power(args[0], term.value)
+            case "cbrt" if not self.arrays and self.is_product:
+                return f"pow({args[0]}, 1 / 3)"  # quicker, and raises below zero, but the last digit may be out
             case "cbrt" if not self.arrays:
                 return f"(nan if (c := {args[0]}) < 0.0 else cbrt(c))"
             case "if":

@@ -68,3 +68,9 @@ def test_every_spelling_of_a_name():
         k(5.0, 6.0, 3.0, d2=1.0)
     a, b = sp.Dummy("a"), sp.Dummy("a")
     assert kernel([a, b], a - b)(3.0, 1.0) == 2
+
+
+def test_cube_roots_of_floats():
+    assert kernel([x], sp.floor(sp.cbrt(x)))(125.0) == 5
+    assert kernel([x, y], y * sp.cbrt(x))(125.0, 2.0) == approx(10, rel=1e-15)
+    assert np.isnan(kernel([x, y], y * sp.cbrt(x))(-125.0, 2.0))

@@ -122,7 +122,7 @@ def _loop(name: str, count: int, fixed: Set[int], results: list[Term]) -> str:
 def _in_blocks(fast: list[str], careful: list[str], pointers: list[str]) -> list[str]:
     return [
         f"for (; n > 0; n -= BLOCK{''.join(f', {name} += BLOCK' for name in pointers)}) {{",
-        "const int64_t count = n < BLOCK ? n & -WIDTH : BLOCK;",
+        "const int64_t count = (n < BLOCK ? n : BLOCK) & -WIDTH;",
         "uint64_t again[BLOCK], any = 0;",
         "#pragma omp simd reduction(|:any)",
         "for (int64_t i = 0; i < count; i++) {",
