@@ -9,6 +9,7 @@ import sympy as sp
 from deriv.algebra.bounds import ErrorBound, worst_error
 from deriv.algebra.domain import Domain, Point, Range
 from deriv.algebra.elimination import CHOSEN, INPUT, Branch
+from deriv.algebra.intervals import undefined_at, value_at
 from deriv.algebra.signs import signs_of
 from deriv.catalogue import fields
 from deriv.catalogue.catalogue import Catalogue
@@ -21,7 +22,7 @@ from deriv.notation.symbolic import to_text
 from deriv.notation.units import Unit
 from deriv.verify import coverage, soundness, spot
 from deriv.verify.argument import Argument, Problem, Undecided, open_argument, problems
-from deriv.verify.derive import report
+from deriv.verify.derive import Refuted, report
 from deriv.verify.error_curve import error_curve, error_function
 from deriv.verify.parents import Misuse
 from deriv.verify.premises import PREMISE_KEYS, Premises
@@ -77,6 +78,9 @@ def run(check: Check, catalogue: Catalogue) -> Outcome:
                 misuse.add_indirect(argument, problem, branch)
     except Undecided as reason:
         return report(check, argument, "undecided", str(reason), [])
+    except Refuted as found:
+        witness = spot.describe(found.point, argument.symbols)
+        return replace(report(check, argument, "refuted", found.message, []), witness=witness)
     return replace(_outcome(check, argument, curves, tolerance), beyond=misuse.ranges, beyond_signs=misuse.signs)
 
 
@@ -155,6 +159,8 @@ def _curves(argument: Argument, problem: Problem, branch: Branch, tolerance: Tol
     curves = []
     for approx, exact in pairs:
         bound = worst_error(approx, exact, domain, absolute=tolerance.absolute, tolerance=tolerance.value)
+        if (hole := bound.undefined_at) and undefined_at(approx, hole) and value_at(exact, hole) is not None:
+            raise Refuted("it has no real value at a point where the exact form has one", hole | problem.case)
         known = {s: value for s, value in branch.values.items() if value.free_symbols <= set(bound.point or {})}
         point = spot.completed(bound.point or {}, known) or bound.point or {}
         curves.append(Curve(approx, exact, bound, point | problem.case, domain))

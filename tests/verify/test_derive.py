@@ -311,6 +311,12 @@ def test_bound_runs_over_the_range_of_a_parameter(check):
     assert outcome.details["error_low"] == pytest.approx(0.1, rel=0.01)
 
 
+def test_bound_refutes_a_formula_with_no_value_where_the_exact_form_has_one(check):
+    outcome = check("y = 1 + sqrt(0.2 - x)/100", exact="exp(x/100)", tolerance="2%", **SMALL)
+    assert outcome.verdict == "refuted" and float(outcome.witness["x"]) > 0.2
+    assert check("y = 1", exact="1 + sqrt(0.2 - x)/100", tolerance="2%", **SMALL).verdict == "undecided"
+
+
 def test_bound_against_itself_is_an_error(check):
     with pytest.raises(DerivError, match="restates"):
         check("y = x", exact="x", tolerance="2%", **SMALL)
