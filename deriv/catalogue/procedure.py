@@ -59,12 +59,13 @@ class Procedure(Entry):
     kind: ClassVar[str] = "procedure"
     inputs: tuple[Input, ...]
     steps: tuple[Step, ...]
+    results: tuple[str, ...] = ()  # the values that sum a run up
     own: Mapping[str, Symbol]  # these describe results, in place of the entries' own symbols
     shared: Mapping[str, Symbol]  # the file's
 
 
 def read(entry_id: str, raw: fields.Raw, document: Document) -> Procedure:
-    fields.allow_keys(raw, (*ENTRY_KEYS, "inputs", "symbols", "steps"))
+    fields.allow_keys(raw, (*ENTRY_KEYS, "inputs", "symbols", "steps", "results"))
     inputs, steps = [], []
     for name in fields.table(raw, "inputs"):
         with blame(f"input {name}"):
@@ -78,6 +79,7 @@ def read(entry_id: str, raw: fields.Raw, document: Document) -> Procedure:
         **entry_fields(entry_id, raw, document),
         inputs=tuple(inputs),
         steps=tuple(steps),
+        results=tuple(fields.texts(raw, "results")),
         own=document.own_symbols(raw),
         shared=document.symbols,
     )

@@ -68,6 +68,10 @@ def design_text(design: Design) -> str:
     ]
     blocks = [[f"{procedure.id}: {procedure.title}"], ["Inputs", *aligned([("", "", ""), *rows])[1:]] if rows else []]
     blocks.append(["Steps", *(line for done in design.steps for line in _step_lines(design, done))])
+    results = [(design.assignment(n, value), design.plan.slots[n].symbol.about) for n, value in design.results.items()]
+    blocks.append(
+        ["Results" if design.passed else "Results, which fail", *aligned([("", ""), *results])[1:]] if results else []
+    )
     blocks.append(list(_conclusion(design)))
     return "\n\n".join("\n".join(block) for block in blocks if block)
 

@@ -45,11 +45,13 @@ class _Composer:
         inputs = [(slots[n].symbol, x, "default" * (n in design.defaulted)) for n, x in design.inputs.items()]
         inputs += [(slots[n].symbol, x, "fixed") for done in design.steps for n, x in done.fixed.items()]
         found = [(slots[n].symbol, x, "fixed" * (n in d.fixed)) for d in design.steps for n, x in d.values.items()]
+        summary = [(slots[n].symbol, x, "") for n, x in design.results.items()]
         sections = (
+            Section("results", "Results", blocks=(input_listing(summary),) * bool(summary)),
             Section("inputs", "Inputs", blocks=(input_listing(inputs),) * bool(inputs)),
             Section("criteria", "Criteria", blocks=(self.criteria(),) * bool(design.criteria)),
             Section("calculation", "Calculation", blocks=tuple(map(self.step, design.steps))),
-            Section("results", "Results", blocks=(input_listing(found),) * bool(found)),
+            Section("values", "All values", blocks=(input_listing(found),) * bool(found)),
         )
         head = [*self.verdict(), *alarms(self.results.values(), design.warnings, self.quoter)]
         head.append(Remark("Procedure.", (Ref(procedure.id), f". {sentence(procedure.source)}".rstrip())))

@@ -175,6 +175,12 @@ def test_a_badly_written_procedure_names_its_file_and_cause(write, steps, words)
         deriv.load(path)["mine.bad"].verify()
 
 
+def test_results_must_be_values_of_the_procedure(write):
+    path = write(PARTS.replace("[procedure.direct]", '[procedure.direct]\nresults = ["d_mn"]'))
+    with pytest.raises(DerivError, match=r"`results` names d_mn.*d_min"):
+        deriv.load(path)["mine.direct"].verify()
+
+
 @pytest.mark.parametrize(("printed", "verdict"), [("88.4", "tested"), ("88.5", "refuted")])
 def test_a_worked_example_tests_a_procedure(write, printed, verdict):
     check = f'[[check]]\nformula = "direct"\nmethod = "design"\ninputs = {{ F = 1e4 }}\nprinted = {{ s = "{printed}" }}'

@@ -2,6 +2,8 @@ import json
 import subprocess
 import sys
 
+import deriv
+
 
 def run(*arguments):
     return subprocess.run([sys.executable, "-m", "deriv", "compare", *arguments], capture_output=True, text=True)
@@ -25,3 +27,13 @@ def test_bad_input_exits_2():
     done = run("$a/bc$", "a")
     assert done.returncode == 2
     assert "the first side: this is ambiguous" in done.stderr
+
+
+def test_a_condition_that_both_formulas_have_is_given_once():
+    text = run("belt.wrap_angle", "belt.wrap_angle_exact", "--tolerance", "11%").stdout
+    assert text.count("d2 >= d1") == 1 and "/1000" not in text
+
+
+def test_a_d_that_may_be_a_differential_is_remarked_on():
+    assert "differential" in str(deriv.compare(r"$\frac{dS}{S}$", "d"))
+    assert "differential" not in str(deriv.compare(r"$\frac{d S}{S}$", "d"))

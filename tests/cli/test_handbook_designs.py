@@ -28,6 +28,17 @@ def test_a_v_belt_drive_runs_on_defaults_with_its_choices_fixed():
     assert found["z"] == 3
 
 
+def test_a_design_ends_with_its_main_results():
+    summary = run(*CONVEYOR, "section=B", "d1=140", "d2=400", "L=2500").stdout.partition("\nResults\n")[2]
+    assert "a = 815.5" in summary and "z = 3 " in summary and "C_alpha" not in summary
+
+
+@pytest.mark.parametrize("choice", ["d1=-140", "L=-2500", "z=-3"])
+def test_a_negative_choice_is_refused(choice):
+    done = run(*CONVEYOR, "section=B", choice)
+    assert done.returncode == 2 and "cannot be negative" in done.stderr
+
+
 def test_a_drive_chosen_from_the_duty_alone_has_strength_and_life():
     found = passing_values(*CONVEYOR, "section=B")
     assert found["d2"] / found["d1"] == pytest.approx(3, rel=0.05)

@@ -20,9 +20,20 @@ def read_given(plan: Plan, values: Mapping[str, object]) -> dict[str, Datum]:
         if name in given:
             raise DerivError(f"{name} is given twice")
         given[name] = read_value(plan, name, value)
-        if name in plan.inputs and not plan.slots[name].is_text:
-            _refuse_wrong_sign(symbols[name], given[name])
+        if not plan.slots[name].is_text:
+            _refuse_wrong_sign(_with_range(plan, symbols[name]), given[name])
     return given
+
+
+def _with_range(plan: Plan, symbol: Symbol) -> Symbol:
+    """A value from a table or a rounding has no range of its own, so it takes that of the first formula it feeds."""
+    fed = (
+        task.entry.symbols[name]
+        for task in plan.tasks
+        for name, term in task.feeds.items()
+        if task.entry and term.text == symbol.name and not task.step.is_conditional and task.step.entry
+    )
+    return replace(symbol, range=symbol.range or next((item.range for item in fed if item.range), None))
 
 
 def _refuse_wrong_sign(symbol: Symbol, value: Datum) -> None:

@@ -13,7 +13,7 @@ from deriv.catalogue.formula import Formula, relations
 from deriv.catalogue.procedure import Input, Procedure, Step
 from deriv.catalogue.symbols import Symbol
 from deriv.catalogue.table import ROUNDINGS, Table
-from deriv.errors import DerivError, blame
+from deriv.errors import DerivError, blame, suggest
 from deriv.notation.names import symbol_key
 from deriv.notation.parser import parse
 
@@ -86,6 +86,8 @@ class _Planner:
     def check_names(self, tasks: list[Task]) -> None:
         if unused := [name for name in self.inputs if not any(name in task.reads for task in tasks)]:
             raise DerivError(f"no step uses the input {unused[0]}")
+        if unknown := [name for name in self.procedure.results if name not in self.slots]:
+            raise DerivError(f"`results` names {unknown[0]}, which no step gives.{suggest(unknown[0], self.slots)}")
         for task in tasks:
             later = {t.step.entry or t.step.subject for t in tasks[task.number :] if t.step.kind == "check"}
             if task.step.kind == "try" and (not later or set(task.step.until) - later):

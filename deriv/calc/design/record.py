@@ -53,6 +53,12 @@ class Design:
         return dict(self.inputs) | {name: value for done in self.steps for name, value in done.values.items()}
 
     @property
+    def results(self) -> dict[str, Datum]:
+        """Those of the values that the procedure names as its results."""
+        values = self.values
+        return {name: values[name] for name in self.plan.procedure.results if name in values}
+
+    @property
     def criteria(self) -> list[tuple[Done, Criterion]]:
         return [(done, criterion) for done in self.steps for criterion in done.criteria]
 
@@ -76,6 +82,7 @@ class Design:
             "id": self.plan.procedure.id,
             "passed": self.passed,
             "values": {name: {"value": value, "unit": self.unit(name).text} for name, value in self.values.items()},
+            "results": list(self.results),
             "criteria": [
                 {"step": done.task.number, "id": done.task.step.entry or None, **vars(criterion)}
                 for done, criterion in self.criteria

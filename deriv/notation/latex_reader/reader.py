@@ -256,6 +256,13 @@ class Reader(Cursor):
             self.fail(rf"{name} is not a known function; for a product, write \mathrm{{{name}}} \cdot", start)
         if start.text == WORD + "d" and name == "d" and letter(self.peek()) and not self.spellings.has("d"):
             self.fail("a differential is read only in a derivative or an integral", start)
+        if (
+            start.text == name == "d"
+            and letter(self.peek())
+            and start.end == self.token().at
+            and not self.spellings.has("d")
+        ):
+            self.remark("d directly before a letter was read as a factor, not as a differential.")
         for mark, order in DOTS.items():
             if name.endswith(mark) and not self.spellings.has(name):
                 return calculus.derivative(self.named(name.removesuffix(mark)), Node("name", text="t"), order)

@@ -221,12 +221,22 @@ def _domain(
         notes.append(f"Taken as positive, for want of a range: {', '.join(map(str, unranged))}.")
     if symbol("e") in unranged:
         notes.append("e is a symbol here; the number is exp(1).")
-    domain = Domain(ranges, tuple(dict.fromkeys(conditions)))
+    domain = Domain(ranges, _distinct(conditions))
     if any(r.low > r.high or (r.low == r.high and (r.open_low or r.open_high)) for r in ranges.values()) or (
         conditions and is_empty(domain)
     ):
         raise DerivError("the ranges and conditions leave no point at which to compare")
     return domain
+
+
+def _distinct(conditions: list[sp.Rel]) -> tuple[sp.Rel, ...]:
+    """Two formulas often give one condition, each in its own units."""
+    found: dict[object, sp.Rel] = {}
+    for condition in conditions:
+        is_order = isinstance(condition, sp.Rel) and condition.rel_op not in ("==", "!=")
+        key = ("=" in condition.rel_op, (condition.gts - condition.lts).primitive()[1]) if is_order else condition
+        found.setdefault(key, condition)
+    return tuple(found.values())
 
 
 def _counts(sides: list[Side], common: Scope) -> set[sp.Symbol]:
