@@ -1,6 +1,6 @@
 """A procedure and a run of it as plain text."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from deriv.calc.design.plan import Plan, Task, entry_slots
 from deriv.calc.design.record import Criterion, Design, Done, shown
@@ -66,14 +66,20 @@ def design_text(design: Design) -> str:
         (design.assignment(name, value), "default" * (name in design.defaulted), design.plan.slots[name].symbol.about)
         for name, value in design.inputs.items()
     ]
-    blocks = [[f"{procedure.id}: {procedure.title}"], ["Inputs", *aligned([("", "", ""), *rows])[1:]] if rows else []]
-    blocks.append(["Steps", *(line for done in design.steps for line in _step_lines(design, done))])
     results = [(design.assignment(n, value), design.plan.slots[n].symbol.about) for n, value in design.results.items()]
-    blocks.append(
-        ["Results" if design.passed else "Results, which fail", *aligned([("", ""), *results])[1:]] if results else []
-    )
-    blocks.append(list(_conclusion(design)))
+    blocks = [
+        [f"{procedure.id}: {procedure.title}"],
+        _listed("Inputs", rows),
+        ["Steps", *(line for done in design.steps for line in _step_lines(design, done))],
+        _listed("Results" if design.passed else "Results, which fail", results),
+        list(_conclusion(design)),
+    ]
     return "\n\n".join("\n".join(block) for block in blocks if block)
+
+
+def _listed(heading: str, rows: Sequence[Sequence[str]]) -> list[str]:
+    """In columns that have no headings of their own; nothing if there are no rows."""
+    return [heading, *aligned([[""] * len(rows[0]), *rows])[1:]] if rows else []
 
 
 def _step_lines(design: Design, done: Done) -> Iterator[str]:

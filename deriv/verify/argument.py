@@ -158,13 +158,7 @@ def problems(argument: Argument, loose: bool = False) -> Iterator[Problem]:
         raise Undecided(f"the symbols' values make {len(combinations)} cases; the limit is {MOST_CASES}")
     ranges = {symbol(item.name): item.coherent_range() for item in items if not item.values}
     if loose:
-        own = [item for item in items if item.name in premises.formula.symbols and not item.values]
-        ranges |= {symbol(item.name): loose_range(item, premises.formula) for item in own}
-        sums = (part for relation in argument.given + argument.goals for part in relation.atoms(sp.Sum))
-        counts = {s for part in sums for _, *ends in part.limits for end in ends for s in end.free_symbols}
-        ranges |= {
-            symbol(i.name): replace(ranges[symbol(i.name)], integer=i.integer) for i in own if symbol(i.name) in counts
-        }
+        ranges |= _loose_ranges(argument)
     found = False
     for values in combinations:
         case = {premises.term(item.name): value for item, value in zip(listed, values, strict=True)}
@@ -173,6 +167,18 @@ def problems(argument: Argument, loose: bool = False) -> Iterator[Problem]:
             yield problem
     if not found:
         raise DerivError("the range is empty: no values meet the conditions and the premises' inequalities")
+
+
+def _loose_ranges(argument: Argument) -> dict[sp.Symbol, Range]:
+    """For the formula's own symbols. One that counts the terms of a sum stays whole, or the sum has no closed form."""
+    formula = argument.premises.formula
+    sums = (part for relation in argument.given + argument.goals for part in relation.atoms(sp.Sum))
+    counts = {s.name for part in sums for _, *ends in part.limits for end in ends for s in end.free_symbols}
+    return {
+        symbol(name): replace(loose_range(item, formula), integer=item.integer and name in counts)
+        for name, item in argument.symbols.items()
+        if name in formula.symbols and not item.values
+    }
 
 
 def _problem(argument: Argument, domain: Domain, case: Point) -> Problem | None:

@@ -22,7 +22,7 @@ from deriv.notation.symbolic import to_text
 from deriv.notation.units import Unit
 from deriv.verify import coverage, soundness, spot
 from deriv.verify.argument import Argument, Problem, Undecided, open_argument, problems
-from deriv.verify.derive import Refuted, report
+from deriv.verify.derive import Refuted, refutation, report
 from deriv.verify.error_curve import error_curve, error_function
 from deriv.verify.parents import Misuse
 from deriv.verify.premises import PREMISE_KEYS, Premises
@@ -79,8 +79,7 @@ def run(check: Check, catalogue: Catalogue) -> Outcome:
     except Undecided as reason:
         return report(check, argument, "undecided", str(reason), [])
     except Refuted as found:
-        witness = spot.describe(found.point, argument.symbols)
-        return replace(report(check, argument, "refuted", found.message, []), witness=witness)
+        return refutation(check, argument, found, argument.symbols, [])
     return replace(_outcome(check, argument, curves, tolerance), beyond=misuse.ranges, beyond_signs=misuse.signs)
 
 

@@ -15,10 +15,16 @@ from deriv.verify import spot
 from deriv.verify.argument import Argument, Problem, Undecided, gap, on_sides
 from deriv.verify.soundness import lowering
 
-FORBIDDEN = {"<": {1}, "<=": {1}, ">": {-1}, ">=": {-1}, "!=": set(), "==": {1, -1}}
+_FORBIDDEN = {"<": {1}, "<=": {1}, ">": {-1}, ">=": {-1}, "!=": set(), "==": {1, -1}}
 _TRIES = 12
 _JUMPS = (sp.floor, sp.ceiling, sp.Mod, sp.sign, sp.Piecewise, gcd)  # a rounded point may fall on the wrong side of one
-SLACK = sp.Rational(1, 10**30)  # eliminated symbols are rounded, so one at the end of a range may seem to be past it
+_SLACK = sp.Rational(1, 10**30)  # eliminated symbols are rounded, so one at the end of a range may seem to be past it
+
+
+def may_fail(relation: sp.Rel, margin: sp.Expr, domain: Domain) -> bool:
+    """Whether `margin`, its left side less its right, may have a sign that breaks it. The edge counts as inside."""
+    forbidden = _FORBIDDEN[relation.rel_op]
+    return bool(forbidden and signs_of(margin, domain) & forbidden)
 
 
 def claimed(argument: Argument, problem: Problem) -> Domain:
@@ -40,7 +46,7 @@ def require_unconfined(argument: Argument, problem: Problem, branch: Branch) -> 
             domain = claimed(argument, problem)
             solved = (on_sides(c, lambda side: side.xreplace(branch.values)) for c in domain.conditions)
             domain = Domain(domain.ranges, (*domain.conditions, *solved))
-            if signs_of(margin, domain) & FORBIDDEN[inline.relation.rel_op]:
+            if may_fail(inline.relation, margin, domain):
                 needed = to_text(inline.relation.func(margin, 0, evaluate=False))
                 raise Undecided(f"the premise {inline.node} needs {needed} (as quantities); add that to `where`")
 
@@ -57,10 +63,10 @@ def reached(argument: Argument, problem: Problem, branch: Branch) -> Domain:
 
 
 def _inside(limits: Range, value: sp.Expr) -> bool:
-    return any(within(limits, value + step * SLACK * (abs(value) or 1)) for step in (0, 1, -1))
+    return any(within(limits, value + step * _SLACK * (abs(value) or 1)) for step in (0, 1, -1))
 
 
-def points_in_range(argument: Argument, problem: Problem, branch: Branch, edges: bool = True) -> Iterator[Point]:
+def _points(argument: Argument, problem: Problem, branch: Branch, edges: bool = True) -> Iterator[Point]:
     """Solutions of the premises, corners included, at which every symbol of the formula is in its range."""
     stated, values = claimed(argument, problem), branch.values
     free = Domain({s: limits for s, limits in stated.ranges.items() if s not in values}, branch.domain.conditions)
@@ -76,9 +82,7 @@ def require_true_roots(argument: Argument, problem: Problem, branch: Branch) -> 
     smooth = [equation for equation in problem.equations if not equation.has(*_JUMPS)]
     if all(equation.is_rational_function() for equation in smooth):
         return
-    for point in chain(
-        points_in_range(argument, problem, branch, edges=False), _suspects(argument, problem, branch, smooth)
-    ):
+    for point in chain(_points(argument, problem, branch, edges=False), _suspects(argument, problem, branch, smooth)):
         if any(spot.balances(equation, point) is False for equation in smooth):
             own = spot.describe(point, argument.premises.formula.symbols)
             at = ", ".join(f"{name} = {value}" for name, value in own.items() if symbol(name) not in branch.values)
@@ -104,7 +108,7 @@ def require_helpers_in_range(argument: Argument, problem: Problem, branch: Branc
     """A bound runs only where its helpers are in their ranges, so those must not cut down the formula's."""
     values = branch.values
     fixed = [s for s in values if problem.ranks[s] == CHOSEN and values[s].free_symbols <= problem.own]
-    for point in points_in_range(argument, problem, branch) if fixed else ():
+    for point in _points(argument, problem, branch) if fixed else ():
         if strays := [s for s in fixed if not _inside(problem.domain.range_of(s), point[s])]:
             raise Undecided(
                 f"{strays[0]} = {to_text(values[strays[0]])} leaves its range within the formula's; "

@@ -1,5 +1,6 @@
 """The `derive` method: the formula follows exactly from its premises."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from itertools import islice
 
@@ -18,6 +19,7 @@ from deriv.catalogue import fields
 from deriv.catalogue.catalogue import Catalogue
 from deriv.catalogue.entry import Check
 from deriv.catalogue.formula import Formula
+from deriv.catalogue.symbols import Symbol
 from deriv.errors import DerivError
 from deriv.notation.symbolic import symbol, to_text
 from deriv.verify import coverage, soundness, spot
@@ -68,8 +70,7 @@ def conclude(check: Check, argument: Argument, limits: dict[sp.Symbol, sp.Expr] 
     except Undecided as reason:
         return report(check, argument, "undecided", str(reason), proof.steps)
     except Refuted as found:
-        witness = spot.describe(found.point, argument.premises.formula.symbols)
-        return replace(report(check, argument, "refuted", found.message, proof.steps), witness=witness)
+        return refutation(check, argument, found, argument.premises.formula.symbols, proof.steps)
     verdict, message = ("tested", "it agrees at every point tried, but no proof was found")
     if not proof.only_sampled:
         verdict, message = "proved", ""
@@ -99,6 +100,14 @@ def report(check: Check, argument: Argument, verdict: str, message: str, steps: 
     }
     steps = [*argument.premises.steps, *steps]
     return Outcome(check.method, verdict, message, tuple(steps), parents=tuple(check.parents), details={"latex": latex})
+
+
+def refutation(
+    check: Check, argument: Argument, found: Refuted, shown: Mapping[str, Symbol], steps: list[Step]
+) -> Outcome:
+    """Its witness gives the symbols in `shown`."""
+    witness = spot.describe(found.point, shown)
+    return replace(report(check, argument, "refuted", found.message, steps), witness=witness)
 
 
 def solution_steps(problem: Problem, branch: Branch) -> list[Step]:

@@ -3,6 +3,7 @@
 from deriv.calc.design.plan import plan_of
 from deriv.calc.design.record import Design, shown
 from deriv.calc.design.run import design
+from deriv.calc.design.terms import as_list
 from deriv.catalogue import fields
 from deriv.catalogue.catalogue import Catalogue
 from deriv.catalogue.entry import Check
@@ -51,7 +52,7 @@ def _compared(found: Design, name: str, text: str, tolerance: float) -> tuple[bo
     words = f"{name} = {shown(value, unit)}, printed as {text}"
     if isinstance(value, str):
         return value == text, words
-    numbers, parts = value if isinstance(value, tuple) else (value,), text.split(";")
+    numbers, parts = as_list(value), text.split(";")
     agree = (_agrees(number, part, unit, tolerance) for number, part in zip(numbers, parts, strict=True))
     return len(numbers) == len(parts) and all(agree), words
 

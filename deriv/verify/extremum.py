@@ -18,7 +18,7 @@ from deriv.errors import DerivError
 from deriv.notation.symbolic import symbol, to_text
 from deriv.verify import soundness, spot
 from deriv.verify.argument import Argument, Problem, Undecided, gap, names_in, open_argument, problems
-from deriv.verify.derive import Refuted, conclude, report
+from deriv.verify.derive import Refuted, conclude, refutation, report
 from deriv.verify.parents import Misuse
 from deriv.verify.premises import PREMISE_KEYS, Premises
 from deriv.verify.result import Outcome, Step
@@ -51,8 +51,7 @@ def run(check: Check, catalogue: Catalogue) -> Outcome:
     except Undecided as reason:
         return report(check, argument, "undecided", str(reason), [])
     except Refuted as found:
-        witness = spot.describe(found.point, argument.symbols)
-        return replace(report(check, argument, "refuted", found.message, []), witness=witness)
+        return refutation(check, argument, found, argument.symbols, [])
     words = f"Over the whole range of {variable}, {quantity} has its {word} at"
     premises.steps.append(Step(words, f"{variable} = {fields.as_text(check.options['at'])}"))
     outcome = report(check, argument, "proved", "", [])

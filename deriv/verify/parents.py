@@ -17,7 +17,7 @@ from deriv.algebra.signs import signs_of
 from deriv.catalogue.formula import Formula
 from deriv.notation.symbolic import symbol, to_text, variable_of
 from deriv.verify.argument import Argument, Problem, gap, loose_range
-from deriv.verify.coverage import FORBIDDEN, claimed, reached
+from deriv.verify.coverage import claimed, may_fail, reached
 from deriv.verify.premises import Citation, instantiated
 from deriv.verify.soundness import lowering
 
@@ -55,7 +55,7 @@ class Misuse:
             if isinstance(relation, sp.Eq):
                 unmet = not is_zero(options[1], domain)
             else:
-                unmet = options[0].free_symbols <= own and all(_may_fail(relation.func, o, domain) for o in options)
+                unmet = options[0].free_symbols <= own and all(may_fail(relation, o, domain) for o in options)
             if unmet:
                 self.signs[parent.id] = f"{parent.id} holds only where {to_text(relation)}; add that to `where`"
 
@@ -85,15 +85,15 @@ class Misuse:
                 self.ranges.setdefault(parent.id, how)
         for parent, relation in _conditions(argument):
             margin = None if isinstance(relation, sp.Eq) else solved(gap(relation))
-            if margin is not None and _may_fail(relation.func, margin, domain):
+            if margin is not None and may_fail(relation, margin, domain):
                 how = f"{parent.id} holds only where {to_text(relation)}; ensure it in `where`"
                 self.signs.setdefault(parent.id, how)
 
     def add_limits(self, argument: Argument, branch: Branch, limits: Mapping[sp.Symbol, sp.Expr]) -> None:
         """A parent must hold all the way to the limit."""
-        for parent, name, term in _inputs(argument):
-            value = term.xreplace(branch.values)
-            for variable, place in limits.items():
+        for variable, place in limits.items():
+            for parent, name, term in _inputs(argument):
+                value = term.xreplace(branch.values)
                 if value.has(variable) and _range_matters(parent, name):
                     end = limit(value, variable, place, branch.domain)
                     if end is None or not _within(end, parent.symbols[name].coherent_range(), branch.domain):
@@ -124,10 +124,6 @@ def _conditions(argument: Argument) -> Iterator[tuple[Formula, sp.Rel]]:
             yield parent, relation.func(*map(lowered, relation.args), evaluate=False)
 
 
-def _may_fail(kind: type[sp.Rel], margin: sp.Expr, domain: Domain) -> bool:
-    return bool(FORBIDDEN[kind.rel_op] and signs_of(margin, domain) & FORBIDDEN[kind.rel_op])
-
-
 def _strays(value: sp.Expr, limits: Range, points: list[Point]) -> bool:
     """Seeing it leave the range is much quicker than failing to prove that it stays."""
     ends = [(end, outward) for end, outward in ((limits.low, -1), (limits.high, 1)) if end.is_finite]
@@ -144,8 +140,8 @@ def _within(value: sp.Expr, limits: Range, domain: Domain) -> bool:
 
 def _needs_whole(parent: Formula, name: str) -> bool:
     """An empirical rule may be read between whole numbers, as it is for a virtual number of teeth."""
-    is_index = any(variable_of(part) == name for node in parent.written for part in node.walk())
-    return parent.symbols[name].integer and parent.kind != "empirical" and not is_index
+    indexes = (variable_of(part) for node in parent.written for part in node.walk())
+    return parent.symbols[name].integer and parent.kind != "empirical" and name not in indexes
 
 
 def _range_matters(parent: Formula, name: str) -> bool:

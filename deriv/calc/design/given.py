@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from deriv.calc.design.plan import Plan
 from deriv.calc.design.record import shown
-from deriv.calc.design.terms import Datum, each, tidy
+from deriv.calc.design.terms import Datum, as_list, each, tidy
 from deriv.calc.inputs import read_inputs, spelling
 from deriv.catalogue.symbols import Symbol
 from deriv.catalogue.table_cells import cell_text
@@ -20,8 +20,8 @@ def read_given(plan: Plan, values: Mapping[str, object]) -> dict[str, Datum]:
         if name in given:
             raise DerivError(f"{name} is given twice")
         given[name] = read_value(plan, name, value)
-        if not plan.slots[name].is_text:
-            _refuse_wrong_sign(_with_range(plan, symbols[name]), given[name])
+        if not plan.slots[name].is_text and any(float(number) < 0 for number in as_list(given[name])):
+            _require_signed(_with_range(plan, symbols[name]), given[name])
     return given
 
 
@@ -36,11 +36,9 @@ def _with_range(plan: Plan, symbol: Symbol) -> Symbol:
     return replace(symbol, range=symbol.range or next((item.range for item in fed if item.range), None))
 
 
-def _refuse_wrong_sign(symbol: Symbol, value: Datum) -> None:
+def _require_signed(symbol: Symbol, value: Datum) -> None:
     """A negative load meets every upper limit, so the design would pass. A temperature's sign means nothing."""
-    if symbol.range is None or symbol.range[0] < 0 or symbol.unit.text in ("degC", "degF"):
-        return
-    if any(float(number) < 0 for number in (value if isinstance(value, tuple) else (value,))):
+    if symbol.range and symbol.range[0] >= 0 and symbol.unit.text not in ("degC", "degF"):
         raise DerivError(f"{symbol.name} = {shown(value, symbol.unit)}: it cannot be negative")
 
 

@@ -86,7 +86,7 @@ def term_for(target: Slot, text: str, slots: Mapping[str, Slot]) -> Term:
         return Term(text, (name,), lambda values: each(lambda x: tidy(x * factor + shift), values[name]))
     if reduction := REDUCTION.fullmatch(text):
         pick, inner = max if reduction[1] == "Max" else min, term_for(target, reduction[2], slots)
-        return Term(text, inner.reads, lambda values: pick(_as_list(inner.value(values))))
+        return Term(text, inner.reads, lambda values: pick(as_list(inner.value(values))))
     if _is_quantity(text):
         return _constant(text, tidy(read_quantity(text, target.symbol.unit)))
     node, scope = _read(text, slots)
@@ -100,7 +100,7 @@ def term_for(target: Slot, text: str, slots: Mapping[str, Slot]) -> Term:
     return _computed(text, node, scope, unit.from_coherent(scope.numeric(node)), tidy)
 
 
-def _as_list(value: Datum) -> tuple:
+def as_list(value: Datum) -> tuple:
     return value if isinstance(value, tuple) else (value,)
 
 

@@ -1,7 +1,6 @@
 """A plan as a C loop over a run of points. Only numbered names and fixed words ever reach the source."""
 
 import math
-from collections import Counter
 from collections.abc import Sequence, Set
 from functools import cache
 from pathlib import Path
@@ -109,11 +108,11 @@ def _loop(name: str, count: int, fixed: Set[int], results: list[Term]) -> str:
             ]
         return found
 
-    ops = Counter(part.op for part in moving)
-    if ops.keys() <= _LIGHT:
+    ops = {part.op for part in moving}
+    if ops <= _LIGHT:
         lines += _streamed(body(set(), "made[{}][w]"), len(results))
     else:
-        own = ops.keys() & _OWN
+        own = ops.intersection(_OWN)
         pointers = [*(f"a{k}" for k in range(len(arrays))), *(f"r{k}" for k in range(len(results)))]
         lines += _in_blocks(body(own), body(fast=set()) if own else [], pointers)
     return "\n    ".join([f"void {name}{_SIGNATURE} {{", *lines]) + "\n}"

@@ -3,7 +3,7 @@
 typedef struct { char *data; int axes; intptr_t *shape, *strides; void *base, *type; int flags; } array;
 #define PLAIN 0x101 /* contiguous by rows, and aligned */
 
-/* `places` are those of the objects' fields: the input arrays, the output arrays, and then the floats. */
+/* `places` are the addresses of the objects: the input arrays, the output arrays, and then the floats. */
 typedef struct { int64_t kernel, float_type, inputs, outputs, numbers, threads, head, places[]; } call;
 
 /* Gives -1, having done nothing, unless the inputs are plain arrays of floats with the shape of the outputs. */

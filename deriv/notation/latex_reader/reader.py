@@ -254,15 +254,11 @@ class Reader(Cursor):
         is_called = self.peek() == "(" and self.touches() and name.islower()
         if is_word and (is_called or self.text.startswith(r"\operatorname", start.at)):
             self.fail(rf"{name} is not a known function; for a product, write \mathrm{{{name}}} \cdot", start)
-        if start.text == WORD + "d" and name == "d" and letter(self.peek()) and not self.spellings.has("d"):
-            self.fail("a differential is read only in a derivative or an integral", start)
-        if (
-            start.text == name == "d"
-            and letter(self.peek())
-            and start.end == self.token().at
-            and not self.spellings.has("d")
-        ):
-            self.remark("d directly before a letter was read as a factor, not as a differential.")
+        if name == "d" and letter(self.peek()) and not self.spellings.has("d"):
+            if start.text == WORD + "d":
+                self.fail("a differential is read only in a derivative or an integral", start)
+            if start.text == "d" and self.touches():
+                self.remark("d directly before a letter was read as a factor, not as a differential.")
         for mark, order in DOTS.items():
             if name.endswith(mark) and not self.spellings.has(name):
                 return calculus.derivative(self.named(name.removesuffix(mark)), Node("name", text="t"), order)
