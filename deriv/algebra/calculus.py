@@ -7,7 +7,7 @@ from sympy.core.function import AppliedUndef
 
 from deriv.algebra.domain import REAL, Domain, Range
 from deriv.algebra.identity import is_zero
-from deriv.algebra.intervals import enclose, value_at
+from deriv.algebra.intervals import enclose, requirements, value_at
 from deriv.algebra.sampling import samples
 from deriv.algebra.signs import doubts, signs_of
 
@@ -21,7 +21,9 @@ def worked_out(expr: sp.Basic, domain: Domain) -> sp.Basic:
     if not expr.has(sp.Integral, sp.Sum, sp.Limit):
         return expr
     if isinstance(expr, sp.Limit):
-        found = limit(worked_out(expr.args[0], domain), expr.args[1], expr.args[2], domain)
+        body, variable, place, side = expr.args
+        around = Domain({**domain.ranges, variable: REAL}, tuple(c for c in domain.conditions if not c.has(variable)))
+        found = limit(worked_out(body, around), variable, place, domain, str(side))
         return expr if found is None else found
     if isinstance(expr, sp.Integral | sp.Sum):
         *inner, (variable, *ends) = expr.limits
@@ -149,14 +151,23 @@ def _sum(body: sp.Expr, index: sp.Symbol, low: sp.Expr, high: sp.Expr, domain: D
     return limit(closed, index, high, counting) if high.is_infinite else closed.xreplace({index: high})
 
 
-def limit(expr: sp.Expr, variable: sp.Symbol, value: sp.Expr, domain: Domain) -> sp.Expr | None:
-    """The finite limit from every side that the variable's range has; None if it is not found or not confirmed."""
+def sides_within(domain: Domain, variable: sp.Symbol, value: sp.Expr) -> str:
+    """From where the variable's range lets it approach the value: "+", "-" or "+-"."""
+    limits = domain.range_of(variable)
+    return "".join(side for side, end in (("+", limits.high), ("-", limits.low)) if end != value)
+
+
+def limit(expr: sp.Expr, variable: sp.Symbol, value: sp.Expr, domain: Domain, sides: str = "") -> sp.Expr | None:
+    """The finite limit from `sides`, or else from those in the range; None if it is not found or not confirmed.
+
+    A side on which the expression has no real value takes no part, so x*log(x) tends to 0.
+    """
     if not expr.has(variable):
         return expr
-    if expr.has(AppliedUndef, sp.Integral, sp.Sum):
+    if expr.has(AppliedUndef, sp.Integral, sp.Sum, sp.Limit):
         return None
-    limits = domain.range_of(variable)
-    sides = [side for side, end in (("+", limits.high), ("-", limits.low)) if end != value]
+    sides = sides or sides_within(domain, variable, value)
+    sides = "".join(side for side in sides if not _is_undefined_beside(expr, variable, value, side, domain))
     letter = sp.Dummy(real=True)
     signed = _signed(expr.xreplace({variable: letter}), domain)
     try:
@@ -166,7 +177,20 @@ def limit(expr: sp.Expr, variable: sp.Symbol, value: sp.Expr, domain: Domain) ->
     result = found.pop() if len(found) == 1 else sp.nan
     if result.has(sp.Limit, *_NO_VALUE):
         return None
-    return result if _approaches(expr, variable, value, sides[0], result, domain) else None
+    return result if all(_approaches(expr, variable, value, side, result, domain) for side in sides) else None
+
+
+def _is_undefined_beside(expr: sp.Expr, variable: sp.Symbol, value: sp.Expr, side: str, domain: Domain) -> bool:
+    """Whether a root or a logarithm of the distance from the value leaves nothing real on that side."""
+    if value.is_infinite:
+        return False
+    step = sp.Dummy(real=True)
+    beside = Domain({**domain.ranges, step: Range(sp.S.Zero, sp.Rational(1, 10**30), True)})
+    needs = (need for part in sp.preorder_traversal(expr) if part.has(variable) for need in requirements(part))
+    near = {variable: value + (step if side == "+" else -step)}
+    return not expr.has(sp.Piecewise) and any(
+        not signs_of(part.xreplace(near), beside) & signs for part, signs in needs
+    )
 
 
 def _approaches(expr: sp.Expr, variable: sp.Symbol, value: sp.Expr, side: str, result: sp.Expr, domain: Domain) -> bool:

@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 
 import sympy as sp
+from flint import arb
 
 from deriv.algebra.domain import Domain, Point
 from deriv.algebra.identity import Proof, is_zero, prove
-from deriv.algebra.intervals import sign_at, undefined_at, value_at
+from deriv.algebra.intervals import rational, sign_at, undefined_at, value_at
 from deriv.algebra.isolate import solve_for
 from deriv.algebra.sampling import contains, samples
 from deriv.algebra.signs import is_empty, signs_of
@@ -36,29 +37,35 @@ def _can_hold(gap: sp.Expr, domain: Domain) -> bool:
 
 
 def _in_proportion(first: sp.Expr, second: sp.Expr, domain: Domain) -> str:
-    if any(is_zero(first + sign * second, domain) for sign in (-1, 1)):
+    if any(is_zero(first - other, domain) and _is_proved(first, other, domain) for other in (second, -second)):
         return "Moving all terms to one side gives the same equation."
     if second != 0 and sp.count_ops(first) + sp.count_ops(second) < _MAX_OPERATIONS and _is_small(first * second):
         factor = sp.cancel(first / second)
         is_nonzero = all(0 not in signs_of(part, domain) for part in sp.fraction(factor))
         # Any two equations that never hold are in proportion, as a + b = 0 and a + 2*b = 0 are for positive symbols.
         is_plain = not any(part.is_Add for side in sp.fraction(factor) for part in sp.Mul.make_args(side))
-        if (
-            is_nonzero
-            and (is_plain or _can_hold(first, domain))
-            and prove(first, factor * second, domain).verdict == "proved"
-        ):
+        if is_nonzero and (is_plain or _can_hold(first, domain)) and _is_proved(first, factor * second, domain):
             return f"The first equation is the second times {factor}, which is never zero."
     return ""
+
+
+def _is_proved(a: sp.Expr, b: sp.Expr, domain: Domain) -> bool:
+    return prove(a, b, domain).verdict == "proved"
 
 
 def _is_small(expr: sp.Expr) -> bool:
     return all(abs(power.exp.p) <= 6 for power in expr.atoms(sp.Pow) if power.exp.is_Rational)
 
 
+def _solvable(gap: sp.Expr) -> list[sp.Symbol]:
+    """The easiest first. Solving x**0.375798 for x raises every constant to a power that SymPy never finishes."""
+    buried = {s for power in gap.atoms(sp.Pow) if not _is_exact(power) for s in power.free_symbols}
+    return sorted(gap.free_symbols - buried or gap.free_symbols, key=lambda s: (gap.count(s), str(s)))
+
+
 def _implies(given: sp.Expr, claim: sp.Expr, domain: Domain, names: tuple[str, str]) -> Proof:
     best = Proof("undecided", (f"The {names[0]} equation could not be solved for any symbol.",))
-    for symbol in sorted(given.free_symbols, key=lambda s: (given.count(s), str(s))):
+    for symbol in _solvable(given):
         solution = None if domain.range_of(symbol).integer else solve_for(given, symbol, domain)
         if solution is None:
             continue
@@ -91,9 +98,8 @@ def _holds_at(
     if proof.witness is None:
         return proof.verdict, None
     for point in _completed([proof.witness, *samples(rest, 8)], symbol, root):
-        residue = given.xreplace(point)
-        is_root = value_at(residue, {}) is not None and is_zero(residue, Domain())
-        if is_root and contains(domain, point) and sign_at(claim, point) in (1, -1):
+        is_apart = sign_at(claim, point) in (1, -1) and (_is_exact(root) or sign_at(there, point) in (1, -1))
+        if is_apart and contains(domain, point) and _is_root(given, symbol, root, point):
             return "refuted", point
     # A candidate that never satisfies its own equation is no root.
     return "outside" if 0 not in signs_of(given.xreplace({symbol: root}), rest) else "undecided", None
@@ -101,18 +107,38 @@ def _holds_at(
 
 def lone_solution(given: sp.Expr, own: sp.Expr, other: sp.Expr, domain: Domain) -> Point | None:
     """An ordinary point at which `given` is zero and `own` has a value, but `other` has none."""
-    for symbol in sorted(given.free_symbols, key=lambda s: (given.count(s), str(s))):
+    for symbol in _solvable(given):
         solution = solve_for(given, symbol, domain)
         for root in solution.roots if solution else ():
             for point in _completed(list(samples(domain, 24)), symbol, root):
                 is_lone = contains(domain, point) and undefined_at(other, point) and value_at(own, point) is not None
-                if is_lone and is_zero(given.xreplace(point), Domain()):
+                if is_lone and _is_root(given, symbol, root, point):
                     return point
     return None
 
 
 def _completed(points: list[Point], symbol: sp.Symbol, root: sp.Expr) -> Iterator[Point]:
-    return (point | {symbol: root.xreplace(point)} for point in points if value_at(root, point) is not None)
+    for point in points:
+        if (ball := value_at(root, point)) is not None:
+            yield point | {symbol: root.xreplace(point) if _is_exact(root) else _decimal(ball)}
+
+
+def _is_exact(expr: sp.Expr) -> bool:
+    """SymPy never finishes (2/3)**0.375798, so with such a power a witness gives its last symbol to 20 digits."""
+    return all(power.exp.q <= 12 for power in expr.atoms(sp.Pow) if power.exp.is_Rational)
+
+
+def _decimal(ball: arb) -> sp.Rational:
+    return sp.Rational(str(sp.Float(rational(ball.mid()), 20)))
+
+
+def _is_root(given: sp.Expr, symbol: sp.Symbol, root: sp.Expr, point: Point) -> bool:
+    if _is_exact(given) and _is_exact(root):
+        residue = given.xreplace(point)
+        return value_at(residue, {}) is not None and is_zero(residue, Domain())
+    residue, size = given.xreplace({symbol: root}), value_at(given, point | {symbol: point[symbol] * 101 / 100})
+    left = value_at(residue, point, 512)
+    return left is not None and size is not None and abs(left) < abs(size) * 1e-100
 
 
 def without(domain: Domain, symbol: sp.Symbol, value: sp.Expr) -> Domain | None:

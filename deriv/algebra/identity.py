@@ -86,7 +86,8 @@ def _decide(evidence: Evidence) -> tuple[str, tuple[str, ...]]:
         return refuted
     search = Search(evidence.a, evidence.b, evidence.try_special)
     proved = search.run(evidence.domain)
-    if evidence.witness is not None or (not (proved and evidence.agreed) and evidence.hunt(search.stuck_on)):
+    # The hunt runs after a proof too, so that a fault in the search cannot pass a false identity.
+    if evidence.witness is not None or evidence.hunt(search.stuck_on):
         return refuted
     if not evidence.agreed:
         return "undecided", ("No point was found where both sides can be evaluated.",)

@@ -16,6 +16,7 @@ BITS = 128
 _FINER = (1024, 8192)
 _STEPPED = (sp.floor, sp.ceiling, sp.Mod, sp.sign, sp.Piecewise)
 _LARGEST_EXACT_POWER = 20_000  # bits
+_LARGEST_FACTORED = 200  # bits; SymPy factors a number to take its root, slowly and not always rightly
 
 
 class _Unsettled(Exception):
@@ -27,7 +28,9 @@ def value_at(expr: sp.Expr, point: Point, bits: int = BITS) -> arb | None:
     try:
         value = _interval_at(expr, point, bits)
         if value is None:
-            value = _interval_at(_exactly(expr, point), {}, max(bits, _FINER[0]))
+            finer = max(bits, _FINER[0])
+            value = None if expr.has(*_STEPPED) else _interval_at(expr, point, finer)
+            value = value or _interval_at(_exactly(expr, point), {}, finer)
         elif value[0] != value[1] and expr.has(*_STEPPED):  # Rounding may have put the point on both sides of a step.
             with suppress(_Unsettled):
                 value = _interval_at(_exactly(expr, point), {}, bits) or value
@@ -260,4 +263,13 @@ def _exact_power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
         size = sum(n.p.bit_length() + n.q.bit_length() for n in base.atoms(sp.Rational))
         if size * max(abs(exponent.p), exponent.q) > _LARGEST_EXACT_POWER:
             raise _Unsettled
-    return base**exponent
+        if exponent.q > 1 and size > _LARGEST_FACTORED and not _is_perfect_power(base, exponent.q):
+            raise _Unsettled
+    try:
+        return base**exponent
+    except ZeroDivisionError:  # SymPy takes log(1 + 1e-40) for zero
+        raise _Unsettled from None
+
+
+def _is_perfect_power(base: sp.Expr, degree: int) -> bool:
+    return base.is_Rational and all(sp.integer_nthroot(part, degree)[1] for part in (base.p, base.q))

@@ -4,6 +4,7 @@ import math
 import random
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from fractions import Fraction
 from functools import lru_cache
 from itertools import product
 
@@ -68,13 +69,27 @@ def inner_ends(limits: Range) -> tuple[sp.Rational, ...]:
 
 def decimal_between(low: sp.Rational, high: sp.Rational) -> sp.Rational:
     """A number with few digits in [low, high]."""
+    return sp.Rational(_short(_fraction(low), _fraction(high)))
+
+
+def _fraction(x: sp.Rational) -> Fraction:
+    """Python's fractions are many times quicker than SymPy's, and drawing points is a large part of a proof."""
+    return Fraction(int(x.p), int(x.q))
+
+
+def _short(low: Fraction, high: Fraction) -> Fraction:
     if low >= high or low <= 0 <= high:
-        return low if low >= high else sp.S.Zero
+        return low if low >= high else Fraction(0)
     width = high - low
-    step = sp.Integer(10) ** (math.ceil(math.log10(width.p) - math.log10(width.q)) + 1)
+    step = Fraction(10) ** (math.ceil(math.log10(width.numerator) - math.log10(width.denominator)) + 1)
     while (value := -(-low // step) * step) > high:
         step /= 10
     return value
+
+
+@lru_cache(maxsize=1024)
+def _exact_span(limits: Range) -> tuple[Fraction, ...]:
+    return tuple(_fraction(rational(end)) if end.is_finite() else Fraction(0) for end in span(limits))
 
 
 def _meets(domain: Domain, point: Point) -> bool:
@@ -129,21 +144,21 @@ def _draw(limits: Range, rng: random.Random, edges: bool) -> sp.Rational:
         return inner_ends(limits)[0]
     if edges and rng.random() < 0.3 and inner_ends(limits):
         return rng.choice(inner_ends(limits))
-    low, high = float(first), float(last)
+    (low, high), (least, most) = (float(first), float(last)), _exact_span(limits)
     if math.isinf(low) or math.isinf(high):
         decades = rng.uniform(-1, 1) * rng.choice((1, 1, 3)) + limits.integer
         if not (first.is_finite() or last.is_finite()):
-            start, offset = sp.S.Zero, sp.Rational(rng.choice((-1, 1)) * 10**decades)
+            start, offset = Fraction(0), Fraction(rng.choice((-1, 1)) * 10**decades)
         else:
-            start, side = (rational(first), 1) if first.is_finite() else (rational(last), -1)
-            offset = side * max(abs(start), 1) * sp.Rational(10**decades)
+            start, side = (least, 1) if first.is_finite() else (most, -1)
+            offset = side * max(abs(start), Fraction(1)) * Fraction(10**decades)
     else:
         share = rng.random()
         if edges and rng.random() < 0.3:
             share = rng.choice((share**20, 1 - share**20))
         elif (low > 0 and high > 100 * low) and rng.random() < 0.7:
             share = (low ** (1 - share) * high**share - low) / (high - low)
-        start, offset = rational(first), (rational(last) - rational(first)) * sp.Rational(share)
+        start, offset = least, (most - least) * Fraction(share)
     if limits.integer:
-        return round(start + offset)
-    return decimal_between(*sorted((start + offset * sp.Rational(999, 1000), start + offset)))
+        return sp.Integer(round(start + offset))
+    return sp.Rational(_short(*sorted((start + offset * Fraction(999, 1000), start + offset))))

@@ -3,6 +3,8 @@
 import keyword
 import warnings
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -75,13 +77,19 @@ class Formula(Entry):
 
         _refuse_unnamed(self.id, target, unit)
         answer = evaluate(self._entry, _named(values), target, unit)
-        _warn(answer)
+        _warn(replace(answer, warnings=(*answer.warnings, *self._warnings)))
         is_test = len(values) == len(self.symbols) or (self.kind == "criterion" and answer.relation == "=")
         if target is None and is_test and answer.holds is not None:
             return answer.holds
         if answer.holds is False:
             warnings.warn(f"{self.id} is not met by these values", stacklevel=2)
         return answer.quantity()
+
+    @cached_property
+    def _warnings(self) -> list[str]:
+        from deriv.verify.trust import warnings_about
+
+        return warnings_about(self._catalogue, self.id)
 
     def solve(self, name: str | sp.Symbol) -> Any:
         """A closed form for one symbol, in SymPy."""
@@ -199,7 +207,7 @@ class Procedure(Entry):
         from deriv.verify.trust import doubts_about
 
         found = design(plan_of(self._catalogue, self.id), _named(values))
-        for text in (*found.warnings, *doubts_about(self._catalogue, found.plan)):
+        for text in (*found.warnings, *doubts_about(self._catalogue, self.id)):
             warnings.warn(text, stacklevel=2)
         return DesignResult(found, self._catalogue)
 

@@ -11,6 +11,7 @@ from deriv.calc.answer import Answer, Value, show
 from deriv.calc.inputs import Given
 from deriv.calc.roots import MAX_ROOTS, distinct
 from deriv.calc.system import LEFT_OPEN, Relation, State, System
+from deriv.catalogue.entry import LAWS
 from deriv.catalogue.formula import Formula
 from deriv.catalogue.readings import dimension_gauge, name_dimension, only_symbolic_powers_mismatch
 from deriv.catalogue.symbols import Symbol
@@ -132,7 +133,7 @@ class Report:
                     yield f"{x} = {show(number, item.unit)} should be a whole number"
         for condition in self.system.broken_conditions(state.values):
             yield f"the formula holds only where {condition.written}, which is not so here"
-        is_law = self.formula.kind in ("definition", "principle") and self.formula.unit_fault
+        is_law = self.formula.kind in LAWS and self.formula.unit_fault
         if is_law and not only_symbolic_powers_mismatch(self.formula.scope, self.formula.written + self.formula.where):
             yield f"the formula's units do not match: {self.formula.unit_fault}"
 

@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from deriv.catalogue.document import Document
 
 ENTRY_KEYS = ("title", "source", "note", "reading")
+LAWS = ("definition", "principle", "assumption")  # kinds of formula that no range limits
 READINGS = ("clear", "restored", "added")
 
 

@@ -17,7 +17,7 @@ from deriv.catalogue.symbols import Symbol
 from deriv.errors import DerivError, blame
 from deriv.notation.tree import Node
 
-KINDS = ("definition", "principle", "derived", "approximation", "empirical", "criterion")
+KINDS = ("definition", "principle", "assumption", "derived", "approximation", "empirical", "criterion")
 _KEYS = (*ENTRY_KEYS, "kind", "equation", "latex", "units", "where", "symbols")
 
 

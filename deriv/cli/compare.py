@@ -5,8 +5,9 @@ from typing import Annotated
 
 import typer
 
-from deriv.cli.options import Json, With
+from deriv.cli.options import Budget, Json, With
 from deriv.cli.output import print_json
+from deriv.verify.result import BUDGET
 
 
 def command(
@@ -22,6 +23,7 @@ def command(
         Path | None, typer.Option("--plot", metavar="FILE", help="Draw the error: .png, .svg, .pdf.")
     ] = None,
     files: With = None,
+    budget: Budget = BUDGET,
     as_json: Json = False,
 ) -> None:
     """Prove that two formulas are equal, find a counterexample, or bound the error of A against B."""
@@ -31,7 +33,7 @@ def command(
         from deriv.sheets.error_plot import plot_format
 
         plot_format(plot)
-    result = compare(a, b, where, tolerance, absolute, files=files or ())
+    result = compare(a, b, where, tolerance, absolute, files=files or (), budget=budget)
     if as_json:
         print_json(result.to_json())
     else:

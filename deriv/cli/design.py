@@ -30,12 +30,13 @@ def command(
     from deriv.calc.design.run import design
     from deriv.calc.inputs import split_assignments
     from deriv.catalogue.catalogue import Catalogue
+    from deriv.catalogue.caveats import Ancestry, in_brief
     from deriv.sheets.design_text import design_text, failure_lines
     from deriv.verify.trust import doubts_about
 
     catalogue = Catalogue(files or ())
     plan, given = plan_of(catalogue, entry_id), split_assignments(values or ())
-    doubts = doubts_about(catalogue, plan)
+    doubts = doubts_about(catalogue, entry_id)
     if source := cases.source_of(table, decimal, encoding, sheet, ignore):
         from deriv.calc.cases.designs import design_cases
 
@@ -47,10 +48,11 @@ def command(
 
         with progress_line() as progress:
             save_report(output, catalogue, result, progress)
+    beneath = Ancestry(catalogue).of_all(done.task.step.entry for done in result.steps if done.task.step.entry)
     if as_json:
-        print_json(result.to_json() | {"unverified": doubts})
+        print_json(result.to_json() | {"unverified": doubts, "rests_on": beneath})
     else:
-        print(design_text(result))
+        print(design_text(result), *(f"note: {text}" for text in in_brief(beneath)), sep="\n")
     for warning in (*result.warnings, *doubts):
         print(f"warning: {warning}", file=sys.stderr)
     if doubts or not result.passed:

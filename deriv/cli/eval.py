@@ -2,6 +2,7 @@
 
 import json
 import sys
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -36,22 +37,30 @@ def command(
     from deriv.calc.entry import evaluate_entry
     from deriv.calc.inputs import split_assignments
     from deriv.catalogue.catalogue import Catalogue
+    from deriv.catalogue.caveats import Ancestry, in_brief
+    from deriv.verify.trust import warnings_about
 
     catalogue, given = Catalogue(files or ()), split_assignments(values or ())
+    doubts = warnings_about(catalogue, entry_id)
     if source := cases.source_of(table, decimal, encoding, sheet, ignore):
         from deriv.calc.cases.run import evaluate_cases
 
         run = partial(evaluate_cases, catalogue, entry_id, source, given, target, unit)
+        sys.stderr.writelines(f"warning: {text}\n" for text in doubts)
         raise typer.Exit(cases.run_table(run, source.path, output, as_json))
     answer = evaluate_entry(catalogue, entry_id, given, target, unit)
     is_doubted = output is not None and _write_report(output, catalogue, entry_id, given, target, answer)
+    answer = replace(answer, warnings=(*answer.warnings, *doubts))
+    beneath = Ancestry(catalogue).of(entry_id).beneath
     if as_json:
-        print(json.dumps({"id": entry_id} | answer.to_json(), indent=2))
+        print(json.dumps({"id": entry_id} | answer.to_json() | {"rests_on": beneath}, indent=2))
     else:
         for value in (answer, *answer.others):
             print(f"{value}  ({value.about})" if value.about else value)
         for note in answer.notes:
             print(note if answer.holds is not None else f"note: {note}")
+        for note in in_brief(beneath):
+            print(f"note: {note}")
     for warning in answer.warnings:
         print(f"warning: {warning}", file=sys.stderr)
     if answer.holds is False or is_doubted:

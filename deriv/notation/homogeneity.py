@@ -128,6 +128,6 @@ class Gauge:
         if node.text == "diff":
             power = -int(node.args[2].text) if len(node.args) == 3 else -1
         else:
-            self.alike(node.args[1:] if node.text == "Limit" else node.args[1].args, False)
+            self.alike(node.args[1:3] if node.text == "Limit" else node.args[1].args, False)
             power = int(node.text == "Integral")
         return None if body is None else times(body, variable, power)

@@ -282,7 +282,10 @@ class Printer:
     def big_operator(self, node: Node) -> tuple[str, str]:
         """What stands before and after the body of an integral, a sum or a limit."""
         if node.text == "Limit":
-            return rf"\lim_{{{self.write(node.args[1])} \to {self.script(node.args[2])}}}", ""
+            place = self.script(node.args[2])
+            if node.args[3:]:
+                place = f"{place if not node.args[2].args else bracket(place)}^{{{node.args[3].text[1]}}}"
+            return rf"\lim_{{{self.write(node.args[1])} \to {place}}}", ""
         variable, low, high = map(self.script, node.args[1].args)
         if node.text == "Sum":
             return rf"\sum_{{{variable}={low}}}^{{{high}}}", ""

@@ -37,7 +37,7 @@ FUNCTIONS = dict.fromkeys(_OF_ONE.split(), (1, 1)) | {
     "diff": (2, 3),
     "Integral": (2, 2),
     "Sum": (2, 2),
-    "Limit": (3, 3),
+    "Limit": (3, 4),
 }
 FUNCTION_ALIASES = {
     "tg": "tan",

@@ -14,6 +14,7 @@ MAX_DIGITS = 400
 
 _TOKEN = re.compile(
     r"""(?P<space>\s+)
+      | (?P<side>(?:dir\s*=\s*)?(?:'[-+]'|"[-+]")(?=\s*\)))
       | (?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?)
       | (?P<raised>[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+)
       | (?P<name>[^\W\d_⁰¹²³⁴-⁹¼-¾⅐-⅞](?:_\{\w+\}|[^\W⁰¹²³⁴-⁹¼-¾⅐-⅞]|['′″]+(?![^\W_]))*)
@@ -74,6 +75,8 @@ def _tokens(text: str) -> list[_Token]:
         kind, word = found.lastgroup or "", found.group()
         if kind == "name":
             tokens.append(_Token("sign" if word in ("and", "or") else kind, _spell(word, text, at), at))
+        elif kind == "side":
+            tokens.append(_Token(kind, f"'{word[-2]}'", at))
         elif kind == "allowed":
             tokens.append(_Token("name", _spell(re.sub(r"[][]", "", word), text, at) + ALLOWED, at))
         elif kind != "space":
@@ -190,10 +193,14 @@ class _Parser:
             return self.call(token)
         return Node("constant" if token.text == "pi" else "name", text=token.text)
 
-    def arguments(self) -> tuple[Node, ...]:
+    def arguments(self, takes_side: bool = False) -> tuple[Node, ...]:
         found = [self.either()]
         while self.take(","):
-            found.append(self.either())
+            if takes_side and len(found) == 3 and self.next.kind == "side":
+                found.append(Node("side", text=self.next.text))
+                self.index += 1
+            else:
+                found.append(self.either())
         if not self.take(")"):
             self.unexpected("a closing bracket")
         return tuple(found)
@@ -205,7 +212,7 @@ class _Parser:
         if name not in FUNCTIONS:
             hint = suggest(name, FUNCTIONS) or f" For a product, write {name}*(...)."
             self.fail(f"{name} is not a known function.{hint}", token)
-        args = self.arguments()
+        args = self.arguments(takes_side=name == "Limit")
         least, most = FUNCTIONS[name]
         if not least <= len(args) <= most:
             self.fail(f"{name} cannot take {len(args)} argument{'s' * (len(args) > 1)}", token)
@@ -235,7 +242,8 @@ def _read_limits(args: tuple[Node, ...]) -> tuple[Node, ...]:
 
 
 def _read_limit(args: tuple[Node, ...]) -> tuple[Node, ...]:
-    return (*args[:2], _with_infinity(args[2])) if args[1].op == "name" else ()
+    is_well_formed = args[1].op == "name" and all(side.op == "side" for side in args[3:])
+    return (*args[:2], _with_infinity(args[2]), *args[3:]) if is_well_formed else ()
 
 
 def _read_pieces(args: tuple[Node, ...]) -> tuple[Node, ...]:
@@ -251,7 +259,7 @@ _SPECIAL_FORMS = {
     "diff": ("diff(expression, x) or diff(expression, x, order), with an order up to 9", _read_diff),
     "Integral": ("Integral(expression, (x, from, to))", _read_limits),
     "Sum": ("Sum(expression, (i, from, to))", _read_limits),
-    "Limit": ("Limit(expression, x, value)", _read_limit),
+    "Limit": ("Limit(expression, x, value), or Limit(expression, x, value, '+') from one side", _read_limit),
     "Piecewise": ("Piecewise((value, condition), ..., (value, True))", _read_pieces),
 }
 

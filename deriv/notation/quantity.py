@@ -1,6 +1,8 @@
 """A value as people type it, such as `140,5 mm`, `20°30'` or `2,1·10^5 MPa`, read exactly."""
 
+import math
 import re
+from dataclasses import dataclass
 from decimal import Decimal
 from numbers import Rational, Real
 from typing import Any
@@ -75,6 +77,24 @@ def last_place(text: str) -> sp.Expr:
 def is_pint_quantity(value: object) -> bool:
     """Told by its shape, so that any registry will do and Pint need not be imported."""
     return hasattr(value, "magnitude") and hasattr(value, "unit_items")
+
+
+@dataclass(frozen=True)
+class _Detached:
+    magnitude: sp.Expr
+    powers: tuple[tuple[str, object], ...]
+
+    def unit_items(self) -> tuple[tuple[str, object], ...]:
+        return self.powers
+
+
+def detached(value: Any) -> object:
+    """The same value for another process, which has neither the caller's Pint registry nor the caller's types."""
+    if is_pint_quantity(value):
+        return _Detached(_plain_number(value.magnitude), tuple(value.unit_items()))
+    if isinstance(value, float | sp.Expr) and value in (math.inf, -math.inf):
+        return sp.S(value)
+    return value if isinstance(value, str | None) else _plain_number(value)
 
 
 def unit_of(quantity: Any) -> Unit:

@@ -106,9 +106,10 @@ class _Builder:
     def named(self, node: Node) -> sp.Expr:
         meaning = self.meanings.get(node.text, _PLAIN)
         if node.op == "apply":
-            if len(node.args) != len(meaning.arguments):
+            if len(node.args) > len(meaning.arguments):
                 raise DerivError(f"{node}: {node.text} depends on {', '.join(meaning.arguments) or 'nothing'}")
-            core = function(node.text)(*map(self.position, meaning.arguments, node.args))
+            rest = map(symbol, meaning.arguments[len(node.args) :])  # M(0) still varies with the load in it
+            core = function(node.text)(*map(self.position, meaning.arguments, node.args), *rest)
         else:
             core = function(node.text)(*map(symbol, meaning.arguments)) if meaning.arguments else symbol(node.text)
         return (meaning.factor * core + meaning.shift) * (meaning.angle_factor if self.under_angle else 1)
@@ -135,7 +136,8 @@ class _Builder:
             order = int(node.args[2].text) if len(node.args) == 3 else 1
             return sp.diff(body, variable, order) / factor**order
         if node.text == "Limit":
-            return sp.Limit(body, variable, self.position(name, node.args[2]))
+            side = node.args[3].text.strip("'") if node.args[3:] else "+-"
+            return sp.Limit(body, variable, self.position(name, node.args[2]), side)
         limits = (variable, *(self.position(name, end) for end in node.args[1].args[1:]))
         return sp.Sum(body, limits) if node.text == "Sum" else factor * sp.Integral(body, limits)
 
@@ -193,7 +195,8 @@ class _TextPrinter(StrPrinter):
         return text
 
     def _print_Limit(self, expr: sp.Limit) -> str:
-        return f"Limit({self.stringify(expr.args[:3], ', ')})"
+        side = "" if str(expr.args[3]) == "+-" or expr.args[2].is_infinite else f", '{expr.args[3]}'"
+        return f"Limit({self.stringify(expr.args[:3], ', ')}{side})"
 
     def _print_Function(self, expr: sp.Function) -> str:
         names = self._settings["names"]

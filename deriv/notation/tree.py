@@ -15,6 +15,7 @@ class Node:
     number    the digits as typed
     name      the symbol
     constant  pi, oo or True
+    side      '+' or '-'             the last argument of a one-sided Limit
     sum                              terms; a subtracted one is wrapped in `neg`
     product                          factors; a divisor is wrapped in `over`
     power                            base, exponent

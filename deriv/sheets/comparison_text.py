@@ -8,7 +8,9 @@ import sympy as sp
 from deriv.algebra.domain import Point, Range
 from deriv.algebra.intervals import value_at
 from deriv.notation.symbolic import to_text
+from deriv.verify.compare.claim import Claim
 from deriv.verify.compare.decide import Finding, variables_of
+from deriv.verify.compare.unevaluated import CALCULUS
 
 _SIDES = {
     "above": "the first is never below the second",
@@ -24,8 +26,8 @@ def exact_text(value: sp.Expr) -> str:
     return to_text(value)
 
 
-def unit_text(finding: Finding, name: str) -> str:
-    unit = finding.claim.units.get(name)
+def unit_text(claim: Claim, name: str) -> str:
+    unit = claim.units.get(name)
     return "" if unit is None or unit.text == "1" else unit.text
 
 
@@ -34,7 +36,7 @@ def _point(finding: Finding, point: Point, exact: bool) -> str:
         return exact_text(value) if exact else f"{float(value):.6g}"
 
     ordered = sorted(point.items(), key=lambda item: item[0].name)
-    return ", ".join(f"{s} = {number(value)} {unit_text(finding, s.name)}".strip() for s, value in ordered)
+    return ", ".join(f"{s} = {number(value)} {unit_text(finding.claim, s.name)}".strip() for s, value in ordered)
 
 
 def _span(finding: Finding, name: str, limits: Range) -> str:
@@ -42,7 +44,7 @@ def _span(finding: Finding, name: str, limits: Range) -> str:
     text = f"{low} {'<' if limits.open_low else '<='} {name} {'<' if limits.open_high else '<='} {high}"
     if limits.high == sp.oo and limits.low.is_finite:
         text = f"{name} {'>' if limits.open_low else '>='} {low}"
-    return f"{f'{name} = {low}' if low == high else text} {unit_text(finding, name)}".strip()
+    return f"{f'{name} = {low}' if low == high else text} {unit_text(finding.claim, name)}".strip()
 
 
 def _error(finding: Finding, size: float, rounding: str | None = None) -> str:
@@ -50,20 +52,22 @@ def _error(finding: Finding, size: float, rounding: str | None = None) -> str:
     number = Context(prec=4, rounding=rounding).plus(
         Decimal(repr(min(size, 1e300) if rounding == ROUND_FLOOR else size)).scaleb(0 if finding.absolute else 2)
     )
-    return f"{float(number):.4g} {unit_text(finding, finding.claim.output) if finding.absolute else '%'}".strip()
+    return f"{float(number):.4g} {unit_text(finding.claim, finding.claim.output) if finding.absolute else '%'}".strip()
 
 
 def headline(finding: Finding) -> str:
-    same = "the equations are the same claim" if finding.claim.are_equations else "the sides are equal"
+    both = "the inequalities" if finding.claim.orders else "the equations"
+    same = f"{both} are the same claim" if finding.claim.are_equations else "the sides are equal"
     if finding.verdict == "proved":
-        return f"{same} {'wherever both are defined' if finding.undefined else 'on the whole range'}"
+        may_lack = finding.undefined or finding.claim.typed_values
+        return f"{same} {'wherever both are defined' if may_lack else 'on the whole range'}"
     if finding.verdict == "tested":
         return f"{same} at every point tried, but there is no proof"
     if finding.tolerance is not None and finding.bound and not finding.steps:
         verb = {"bounded": "stays within", "refuted": "exceeds"}.get(finding.verdict, "could not be set against")
         return f"the error {verb} the tolerance of {_error(finding, float(finding.tolerance))}"
     if finding.verdict == "refuted":
-        return "the equations are different claims" if finding.claim.are_equations else "the sides differ"
+        return f"{both} are different claims" if finding.claim.are_equations else "the sides differ"
     return "neither a proof nor a counterexample was found"
 
 
@@ -76,7 +80,8 @@ def rows(finding: Finding) -> list[tuple[str, str]]:
         found.append(("where", ", ".join([*ranges, *map(to_text, domain.conditions)])))
     if finding.witness and not (finding.bound and finding.tolerance is not None and not finding.steps):
         found.append(("witness", _point(finding, finding.witness, exact=True)))
-    if finding.witness is not None and finding.steps and not claim.are_equations:
+    is_open = any(side.has(*CALCULUS) for side in claim.values)
+    if finding.witness is not None and finding.steps and not claim.are_equations and not is_open:
         values = [value_at(side, finding.witness, 2048) for side in (*claim.values, claim.values[0] - claim.values[1])]
         if (gap := values[2]) is not None and not gap.contains(0):
             first, second, apart = (v.str(8, radius=False) if v is not None else "" for v in values)
@@ -109,7 +114,3 @@ def _error_rows(finding: Finding) -> list[tuple[str, str]]:
         spans = [_span(finding, variables_of(finding.claim)[0].name, part) for part in finding.valid]
         found.append(("holds for", "; ".join(spans) or "no part of the range that could be certified"))
     return found
-
-
-def report(finding: Finding) -> str:
-    return "\n".join([f"{finding.verdict}: {headline(finding)}", *(f"  {k:<10}{text}" for k, text in rows(finding))])

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from deriv.calc.design.plan import plan_of
 from deriv.catalogue import handbook
 from deriv.catalogue.catalogue import Catalogue
+from deriv.catalogue.caveats import in_brief
 from deriv.catalogue.entry import Entry
 from deriv.catalogue.example import Example
 from deriv.catalogue.formula import Formula
@@ -22,6 +23,7 @@ from deriv.sheets.equations import partial_names, symbol_names
 from deriv.sheets.evidence import panels
 from deriv.sheets.models import energies, equations_of, matrices
 from deriv.sheets.phrases import Quoter, joined, range_of, sentence, unit_of
+from deriv.sheets.verdict_text import UNCONFIRMED
 from deriv.sheets.view import (
     Banner,
     Block,
@@ -50,7 +52,7 @@ _MEANINGS = {
     "proved": "follows exactly from its premises on the whole stated range",
     "bounded": "its error against the exact form is certified on the whole stated range",
     "tested": "agrees numerically, with no proof",
-    "stated": "a definition, principle, empirical rule, criterion or table: only its units could be checked",
+    "stated": "a definition, principle, assumption, empirical rule, criterion or table: only its units were checked",
     "refuted": "wrong: do not use it",
     "undecided": "neither confirmed nor refuted",
 }
@@ -182,6 +184,8 @@ def _warning(result: Result, quoter: Quoter) -> Iterator[Banner]:
         line = quoter.words(sentence(result.message) or sentence(_MEANINGS[result.verdict]))
         line += (" Counterexample: ", *quoter.point(result.witness), ".") if result.witness else ()
         yield Banner(result.verdict, _HEADLINES[result.verdict], line)
+    for text in result.warnings:
+        yield Banner("undecided", "WARNING", quoter.words(text))
 
 
 def _equations(formula: Formula, quoter: Quoter) -> Iterator[Block]:
@@ -206,6 +210,8 @@ def _card(entry: Entry, result: Result, quoter: Quoter) -> Iterator[Block]:
     parts += [("For ", *_conditions(entry, quoter))] if entry.where else []
     parts += [("Only in these units.",)] if entry.units == "stated" else []
     parts += [(sentence(result.message).replace(" %", "\N{NO-BREAK SPACE}%"),)] if result.verdict == "bounded" else []
+    parts += [(sentence(UNCONFIRMED),)] * result.unconfirmed
+    parts += map(quoter.words, in_brief(result.rests_on))
     yield Remark("", joined(parts, " "))
 
 
@@ -229,7 +235,7 @@ def _remarks(entry: Entry, result: Result, quoter: Quoter) -> Iterator[Remark]:
         yield Remark("Gaps.", (f"{key}.",) if key else ())
     yield Remark("Note.", quoter.words(entry.note))
     # The table of symbols and the remark on units say these already.
-    notes = [note for note in result.notes if not note.startswith((UNRANGED, UNIT_BOUND))]
+    notes = [note for note in result.notes if not note.startswith((UNRANGED, UNIT_BOUND, *result.warnings))]
     yield Remark("Caution.", joined(map(quoter.words, map(sentence, notes)), " "))
     reading = _READINGS.get(entry.reading, "") + (", and no check confirms it" if result.unconfirmed else "")
     source = " ".join(text if text.endswith(".") else f"{text}." for text in (entry.source, reading) if text)

@@ -9,7 +9,7 @@ from deriv.sheets.view import Line, Passage
 from deriv.verify.result import Step
 
 # The checks' own steps start with these words. Any other is shown as it came.
-_SOLVE, _EXACT, _EQUAL, _SPOT = "Solve for ", "The exact value", "With these, both sides are equal", "A spot check"
+_SOLVE, _EXACT, _EQUAL, _SPOT = "Solve for ", "The exact value", "With these, both sides are equal", "The referee put"
 _ROOT = ", taking the root"
 _WORKING = ("Work out", "Differentiate a premise")
 _MACHINE = (_SOLVE, _EXACT, *_WORKING, "In the limit", "On the whole range", "Lagrange's")

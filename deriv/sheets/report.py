@@ -8,6 +8,7 @@ from deriv.calc.answer import Answer
 from deriv.calc.inputs import read_inputs, spelling
 from deriv.calc.table_keys import read_keys
 from deriv.catalogue.catalogue import Catalogue
+from deriv.catalogue.caveats import in_brief
 from deriv.catalogue.formula import Formula
 from deriv.catalogue.symbols import Symbol
 from deriv.catalogue.table import Table
@@ -59,6 +60,7 @@ def provenance(entry: Formula | Table, result: Result) -> Iterator[Block]:
         result.verdict == "bounded"
     )
     yield Remark("Source.", (Ref(entry.id), ", ", Mark(result.verdict, result.verdict), *bound, f". {words}".rstrip()))
+    yield from (Remark("Caution.", (text,)) for text in in_brief(result.rests_on))
 
 
 def stated_units(formula: Formula) -> Iterator[Block]:
@@ -70,6 +72,8 @@ def stated_units(formula: Formula) -> Iterator[Block]:
 
 def alarms(results: Iterable[Result], warnings: Sequence[str], quoter: Quoter) -> Iterator[Block]:
     """For the head of a report."""
+    results = list(results)
+    warnings = list(dict.fromkeys([*warnings, *(f"{r.id}: {text}" for r in results for text in r.warnings)]))
     for result in (result for result in results if result.verdict in FAILING):
         line = ("This calculation rests on ", Ref(result.id), f", which is {result.verdict}. ")
         yield Banner(result.verdict, "DO NOT RELY ON THIS", (*line, *quoter.words(sentence(result.message))))

@@ -151,7 +151,7 @@ def _about(entry: Entry, result: Result) -> list[str]:
         ("Reading", UNCONFIRMED if result.unconfirmed else _READINGS.get(entry.reading, "")),
         ("Note", entry.note),
         ("Verdict", _headline(result.verdict, result.message)),
-        *(("", note) for note in result.notes),
+        *(("WARNING" * (note in result.warnings), note) for note in result.notes),
     ]
     return [line for label, text in rows for line in _wrapped(f"{label:<9}", text)]
 

@@ -16,16 +16,21 @@ def report(results: list[Result]) -> str:
     width = max((len(result.id) for result in results), default=0)
     lines = []
     for result in sorted(results, key=lambda result: result.verdict in FAILING):
-        lines += _failure(result) if result.verdict in FAILING else [_line(result, width)]
+        lines += _failure(result) if result.verdict in FAILING else [_line(result, width, len(results) > _FEW)]
+        lines += [f"{'WARNING':<11}{text}" for text in result.warnings]
         if len(results) <= _FEW:
-            lines += [_MARGIN + note for note in result.notes]
+            lines += [_MARGIN + note for note in result.notes if note not in result.warnings]
     counts = ", ".join(f"{count} {verdict}" for verdict, count in tally(results).items() if count)
     total = f"{len(results)} {'entry' if len(results) == 1 else 'entries'}"
     return "\n".join([*lines, "", f"{total}: {counts}"]) if results else "There is nothing to verify."
 
 
-def _line(result: Result, width: int) -> str:
-    remark = UNCONFIRMED if result.unconfirmed else result.message if result.verdict != "proved" else ""
+def _line(result: Result, width: int, with_counts: bool) -> str:
+    """Where there is no room for notes, the caveats are counted."""
+    counts = ", ".join(f"{len(ids)} {kind}" for kind, ids in result.rests_on.items() if with_counts)
+    is_telling = result.verdict != "proved" or result.kind == "criterion"
+    remarks = [result.message * is_telling, UNCONFIRMED * result.unconfirmed]
+    remark = "; ".join(text.rstrip(".") for text in (*remarks, counts and f"rests on {counts}") if text)
     return f"{result.verdict:<11}{result.id:<{width}}  {remark}".rstrip()
 
 

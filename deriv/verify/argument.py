@@ -30,6 +30,7 @@ from deriv.catalogue.symbols import Symbol
 from deriv.errors import DerivError
 from deriv.notation.names import TAKE_ANGLES
 from deriv.notation.symbolic import symbol, to_text
+from deriv.notation.tree import Node
 from deriv.verify.premises import Premises
 from deriv.verify.result import Step
 
@@ -38,6 +39,17 @@ MOST_CASES = 64
 
 class Undecided(Exception):
     """The argument may be sound, but it was not shown to be."""
+
+
+def out_of_reach(what: str, advice: str = "") -> Undecided:
+    """For a failure that is the engine's, so that nobody looks for a fault in the formula."""
+    return Undecided(f"a limit of the engine, and no fault found in the formula: {what}{advice and '; '}{advice}")
+
+
+@dataclass
+class Refuted(Exception):
+    message: str
+    point: Point
 
 
 def gap(relation: sp.Rel) -> sp.Expr:
@@ -56,6 +68,10 @@ class Argument:
     given: list[sp.Rel]
     goals: list[sp.Rel]
     freedom: int
+    typed_given: list[Node]  # the same two for the referee
+    typed_goals: list[Node]
+    known: dict[sp.Expr, sp.Expr] = field(default_factory=dict)  # what has been put in already, and is in neither
+    limits: dict[sp.Symbol, sp.Expr] = field(default_factory=dict)  # the goals hold as these symbols tend to these
     kept: set[sp.Symbol] = field(default_factory=set)  # never eliminated
     keeps_parameters: bool = False  # whether helpers with a finite range are left free where there is a choice
 
@@ -82,7 +98,10 @@ def open_argument(check: Check, premises: Premises) -> Argument:
     _require_used(formula, set(abbreviations))
     premises.steps += [Step("The formula's condition", str(node)) for node in formula.where if node.text == "="]
     freedom = sum(isinstance(claim, sp.Eq) for claim in premises.claims) + len(ties)
-    return Argument(premises, [*premises.relations, *ties, *abbreviations.values()], goals, freedom)
+    lines = premises.typed_own(formula.written)
+    typed = [*premises.typed, *premises.typed_own(formula.where), *(lines[index] for index in abbreviations)]
+    typed_goals = [line for index, line in enumerate(lines) if index not in abbreviations]
+    return Argument(premises, [*premises.relations, *ties, *abbreviations.values()], goals, freedom, typed, typed_goals)
 
 
 def _require_used(formula: Formula, defining: set[int]) -> None:
@@ -125,6 +144,16 @@ def loose_range(item: Symbol, formula: Formula) -> Range:
 
 
 @dataclass(frozen=True)
+class Calculus:
+    """The premises' equations with their integrals worked out, while functions are still functions."""
+
+    functions: Functions
+    equations: list[sp.Expr]
+    identities: list[sp.Expr]  # those that hold for every value of their variables
+    defined: tuple[sp.Expr, ...] = ()  # the functions that were put in under integrals
+
+
+@dataclass(frozen=True)
 class Problem:
     """One case of an argument, with a symbol for every derivative and for every integral left standing."""
 
@@ -136,6 +165,7 @@ class Problem:
     opaque: frozenset[sp.Symbol]  # integrals and sums: nothing is known of how they relate to the rest
     case: Point  # the values chosen for symbols that have a list of them
     steps: tuple[Step, ...]
+    calculus: "Calculus"
 
     def branches(self) -> list[Branch]:
         """The families of solutions that were not shown to be empty; one in conflict if there are none."""
@@ -143,7 +173,7 @@ class Problem:
         nonzero = (*denominators(*self.equations, *self.goals), *unequal)
         found = eliminate(Branch(self.equations, self.domain, nonzero), self.ranks)
         if found is None:
-            raise Undecided("the premises have too many roots; give the symbols ranges that choose among them")
+            raise out_of_reach("the premises have too many roots", "give the symbols ranges that choose among them")
         return [branch for branch in found if not branch.conflict] or found[:1]
 
 
@@ -155,10 +185,10 @@ def problems(argument: Argument, loose: bool = False) -> Iterator[Problem]:
     listed = [item for item in items if item.values]
     combinations = list(product(*([item.unit.to_coherent(v) for v in item.values] for item in listed)))
     if len(combinations) > MOST_CASES:
-        raise Undecided(f"the symbols' values make {len(combinations)} cases; the limit is {MOST_CASES}")
+        raise out_of_reach(f"the symbols' values make {len(combinations)} cases, and it takes {MOST_CASES} at most")
     ranges = {symbol(item.name): item.coherent_range() for item in items if not item.values}
     if loose:
-        ranges |= _loose_ranges(argument)
+        ranges |= loose_ranges(argument)
     found = False
     for values in combinations:
         case = {premises.term(item.name): value for item, value in zip(listed, values, strict=True)}
@@ -169,7 +199,7 @@ def problems(argument: Argument, loose: bool = False) -> Iterator[Problem]:
         raise DerivError("the range is empty: no values meet the conditions and the premises' inequalities")
 
 
-def _loose_ranges(argument: Argument) -> dict[sp.Symbol, Range]:
+def loose_ranges(argument: Argument) -> dict[sp.Symbol, Range]:
     """For the formula's own symbols. One that counts the terms of a sum stays whole, or the sum has no closed form."""
     formula = argument.premises.formula
     sums = (part for relation in argument.given + argument.goals for part in relation.atoms(sp.Sum))
@@ -194,7 +224,10 @@ def _problem(argument: Argument, domain: Domain, case: Point) -> Problem | None:
     if any(expr.has(sp.zoo, sp.nan) for expr in (*equations, *goals)):
         raise Undecided("a side has no value" + "".join(f", with {name} = {value}" for name, value in case.items()))
     identities = [gap(r).xreplace(case) for r in argument.given if isinstance(r, sp.Eq) and _is_identity(r, functions)]
-    equations, goals, steps = _without_calculus(equations, identities, goals, argument, functions, domain)
+    calculus, goals, steps = _worked_out(Calculus(functions, equations, identities), goals, argument, domain)
+    further = prolonged(calculus.identities, [*calculus.equations, *goals])
+    steps += [Step("Differentiate a premise", f"{to_text(functions.lowered(new))} = 0") for new in further]
+    equations = calculus.equations + further
     parts = {functions.letter(part): part for expr in (*equations, *goals) for part in calculus_parts(expr)}
     lowered = [functions.lowered(equation) for equation in equations]
     goals = [on_sides(goal, functions.lowered) for goal in goals]
@@ -210,7 +243,7 @@ def _problem(argument: Argument, domain: Domain, case: Point) -> Problem | None:
     opaque = frozenset(letter for letter, part in parts.items() if isinstance(part, OPAQUE))
     ranks = _ranks(argument, free, own, goals, functions)
     chosen = {symbol(key.name): value for key, value in case.items()}
-    return Problem(tuple(lowered), tuple(goals), domain, ranks, frozenset(own), opaque, chosen, tuple(steps))
+    return Problem(tuple(lowered), tuple(goals), domain, ranks, frozenset(own), opaque, chosen, tuple(steps), calculus)
 
 
 def _is_identity(premise: sp.Rel, functions: Functions) -> bool:
@@ -252,17 +285,13 @@ def _ranks(
     return ranks | {s: INPUT for s in helpers if s in variables}
 
 
-def _without_calculus(
-    equations: list[sp.Expr],
-    identities: list[sp.Expr],
-    goals: list[sp.Rel],
-    argument: Argument,
-    functions: Functions,
-    domain: Domain,
-) -> tuple[list[sp.Expr], list[sp.Rel], list[Step]]:
+def _worked_out(
+    calculus: Calculus, goals: list[sp.Rel], argument: Argument, domain: Domain
+) -> tuple[Calculus, list[sp.Rel], list[Step]]:
+    functions, equations, identities = calculus.functions, calculus.equations, calculus.identities
     parts = [part for expr in (*equations, *goals) for part in calculus_parts(expr) if part not in functions.generic]
     if not parts:
-        return equations, goals, []
+        return calculus, goals, []
     definitions = {}
     if buried := [part for part in parts if not isinstance(part, sp.Derivative)]:
         own, outputs = argument.premises.own, argument.premises.formula.outputs
@@ -278,11 +307,9 @@ def _without_calculus(
         for part, result in results.items()
         if result != part
     ]
-    equations = [equation.xreplace(results) for equation in equations]
+    equations, identities = ([expr.xreplace(results) for expr in group] for group in (equations, identities))
     goals = [on_sides(goal, lambda side: side.xreplace(results)) for goal in goals]
-    further = prolonged([identity.xreplace(results) for identity in identities], [*equations, *goals])
-    steps += [Step("Differentiate a premise", f"{to_text(functions.lowered(new))} = 0") for new in further]
-    return equations + further, goals, steps
+    return Calculus(functions, equations, identities, tuple(definitions)), goals, steps
 
 
 def _to_first_order(

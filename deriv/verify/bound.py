@@ -17,15 +17,19 @@ from deriv.catalogue.entry import Check
 from deriv.catalogue.readings import dimension_gauge, dimension_of
 from deriv.catalogue.symbols import Symbol
 from deriv.errors import DerivError, blame
+from deriv.notation.numbers import Rounding, figures, percent, with_unit
 from deriv.notation.quantity import split_quantity
 from deriv.notation.symbolic import to_text
+from deriv.notation.tree import Node
 from deriv.notation.units import Unit
-from deriv.verify import coverage, soundness, spot
-from deriv.verify.argument import Argument, Problem, Undecided, open_argument, problems
-from deriv.verify.derive import Refuted, refutation, report
+from deriv.verify import advice, coverage, soundness, spot
+from deriv.verify.argument import Argument, Problem, Refuted, Undecided, open_argument, problems
 from deriv.verify.error_curve import error_curve, error_function
+from deriv.verify.hand_over import Found, refereed
 from deriv.verify.parents import Misuse
 from deriv.verify.premises import PREMISE_KEYS, Premises
+from deriv.verify.proof import refutation, report
+from deriv.verify.referee import case
 from deriv.verify.result import Outcome, Step
 
 _KEYS = (*PREMISE_KEYS, "exact", "tolerance", "tolerance_from", "absolute")
@@ -40,10 +44,19 @@ class Tolerance:
     def number(self, error: float) -> float:
         return error / float(self.unit.scale) if self.absolute else error
 
-    def words(self, error: float) -> str:
+    def words(self, error: float, rounding: Rounding = "nearest", count: int = 3) -> str:
         if not self.absolute:
-            return f"{100 * error:.3g} %"
-        return f"{self.number(error):.3g} {'' if self.unit.text == '1' else self.unit}".strip()
+            return f"{percent(error, count, rounding)} %"
+        return with_unit(figures(self.number(error), count, rounding), self.unit)
+
+    def beside(self, error: float, rounding: Rounding) -> str:
+        """Rounded outwards, with the figures that it takes to stay on its own side of the tolerance."""
+        limit = float(figures(self.number(float(self.value)), 12))
+        for count in range(3, 13):
+            shown = float(figures(self.number(error), count, rounding))
+            if (shown <= limit) == (self.number(error) <= limit):
+                break
+        return self.words(error, rounding, count)
 
 
 @dataclass(frozen=True)
@@ -65,22 +78,59 @@ def run(check: Check, catalogue: Catalogue) -> Outcome:
     soundness.refuse_own_inequalities(argument)
     curves: list[Curve] = []
     misuse = Misuse()
+    found: list[Found] = []
+    confined: set[str] = set()
     try:
         for problem in problems(argument):
             for branch in problem.branches():
                 soundness.require_solved(argument, problem, branch)
                 coverage.require_unconfined(argument, problem, branch)
                 coverage.require_helpers_in_range(argument, problem, branch)
-                curves += _curves(argument, problem, branch, tolerance)
+                new = _curves(argument, problem, branch, tolerance)
+                curves += new
+                found.append((problem, branch, [curve.point for curve in new]))
+                confined |= {s.name for s in branch.values if problem.ranks[s] in (CHOSEN, INPUT)}
                 ranges = {s: Range(v, v) for s, v in problem.case.items()} | dict(problem.domain.ranges)
                 domain = Domain(ranges, (*problem.domain.conditions, *branch.domain.conditions))
                 misuse.add_direct(argument, domain, branch.values)
                 misuse.add_indirect(argument, problem, branch)
     except Undecided as reason:
-        return report(check, argument, "undecided", str(reason), [])
-    except Refuted as found:
-        return refutation(check, argument, found, argument.symbols, [])
-    return replace(_outcome(check, argument, curves, tolerance), beyond=misuse.ranges, beyond_signs=misuse.signs)
+        return report(check.method, argument, "undecided", str(reason), [])
+    except Refuted as hole:
+        outcome = refutation(check.method, argument, hole, argument.symbols, [])
+        return refereed(outcome, _as_bound(argument, None), [(problem, branch, [hole.point])])
+    outcome = misuse.recorded(_outcome(check, argument, curves, tolerance))
+    if outcome.verdict == "refuted" and not argument.premises.relations and not _is_own_exact_form(argument):
+        return report(check.method, argument, "undecided", str(advice.no_exact_form()), [])
+    if outcome.verdict == "undecided":
+        return outcome
+    return refereed(outcome, _as_bound(argument, tolerance), found, confined)
+
+
+def _is_own_exact_form(argument: Argument) -> bool:
+    """As in cos(x) = 1 - x**2/2. An equation between different symbols is a law, which needs premises."""
+    sides = [[set(side.names()) for side in node.args] for node in argument.premises.formula.written]
+    return all(left <= right or right <= left for left, right in sides)
+
+
+def _as_bound(argument: Argument, tolerance: Tolerance | None) -> Argument:
+    """For the referee: that each equation keeps the tolerance, or with none that its right side has a value."""
+    goals = []
+    for claim, goal in zip(argument.goals, argument.typed_goals, strict=True):
+        exact, approx = goal.args
+        if tolerance is None:
+            goals.append(Node("relation", (Node("defined", (approx,)), Node("defined", (exact,))), ">="))
+            continue
+        size = case.number(_unit_factor(argument, claim)) if tolerance.absolute else Node("call", (exact,), "Abs")
+        allowed = Node("product", (case.number(tolerance.value), size))
+        goals.append(Node("relation", (Node("call", (case.minus(approx, exact),), "Abs"), allowed), "<="))
+    return replace(argument, typed_goals=goals)
+
+
+def _unit_factor(argument: Argument, goal: sp.Rel) -> sp.Expr:
+    """A stated equation has its left side divided by a unit. Errors are coherent, so that is taken out."""
+    factor, left = goal.lhs.as_independent(*goal.lhs.free_symbols, as_Add=False)
+    return factor if left.is_Symbol and argument.premises.formula.units == "stated" else sp.S.One
 
 
 def bound_argument(check: Check, catalogue: Catalogue) -> Argument:
@@ -133,9 +183,7 @@ def compared(argument: Argument, problem: Problem, branch: Branch) -> tuple[list
     values = branch.values
     pairs = []
     for goal in problem.goals:
-        # A stated equation has its left side divided by a unit; take that out, so that errors are coherent.
-        factor, left = goal.lhs.as_independent(*goal.lhs.free_symbols, as_Add=False)
-        factor = factor if left.is_Symbol and argument.premises.formula.units == "stated" else sp.S.One
+        factor = _unit_factor(argument, goal)
         approx, exact = (side.xreplace(values) / factor for side in (goal.rhs, goal.lhs))
         if (any(problem.equations) and (approx * factor, exact * factor) == (goal.rhs, goal.lhs)) or (
             (approx.free_symbols | exact.free_symbols) & problem.opaque
@@ -169,7 +217,8 @@ def _curves(argument: Argument, problem: Problem, branch: Branch, tolerance: Tol
 def _outcome(check: Check, argument: Argument, curves: list[Curve], tolerance: Tolerance) -> Outcome:
     worst = max(curves, key=lambda curve: curve.bound.low)
     low, high = worst.bound.low, max(curve.bound.high for curve in curves)
-    allowed, notes = tolerance.words(float(tolerance.value)), [n for curve in curves for n in curve.bound.notes]
+    allowed = tolerance.words(float(tolerance.value), count=10)
+    notes = [note for curve in curves for note in curve.bound.notes]
     formula = argument.premises.formula
     if (
         not tolerance.absolute
@@ -177,21 +226,16 @@ def _outcome(check: Check, argument: Argument, curves: list[Curve], tolerance: T
         and any(formula.symbols[n].unit.offset for n in formula.outputs)
     ):
         notes.append("The relative error of a temperature is taken in kelvins.")
+    least, most = tolerance.beside(low, "down"), tolerance.beside(high, "up")
     if all(curve.bound.within for curve in curves):
-        verdict, message = (
-            "bounded",
-            f"error at most {tolerance.words(rounded_up(high, tolerance))} (tolerance {allowed})",
-        )
+        verdict, message = "bounded", f"error at most {most} (tolerance {allowed})"
     elif any(curve.bound.within is False for curve in curves):
-        verdict, message = "refuted", f"the error reaches {tolerance.words(low)}, above the tolerance of {allowed}"
+        verdict, message = "refuted", f"the error reaches {least}, above the tolerance of {allowed}"
     else:
-        enclosure = f"between {tolerance.words(low)} and {tolerance.words(high)}"
-        verdict, message = (
-            "undecided",
-            " ".join([f"the worst error is {enclosure}; the tolerance is {allowed}.", *notes]),
-        )
+        enclosure = f"the worst error is between {least} and {most}; the tolerance is {allowed}."
+        verdict, message = "undecided", " ".join([enclosure, *notes])
     steps = [Step("The exact value", to_text(worst.exact))] if "exact" not in check.options else []
-    outcome = report(check, argument, verdict, message, steps)
+    outcome = report(check.method, argument, verdict, message, steps)
     details = outcome.details | _details(check, curves, tolerance, low, high)
     symbols = {**argument.premises.formula.symbols, **argument.symbols}
     witness = spot.describe(worst.point, symbols)
@@ -205,15 +249,6 @@ def _plot(curve: Curve, tolerance: Tolerance, symbols: dict[str, Symbol]) -> dic
         return {}
     unit = float(tolerance.unit.scale) if tolerance.absolute else None
     return error_curve(error_function(curve.approx, curve.exact, curve.domain, unit), curve.domain, point, symbols)
-
-
-def rounded_up(error: float, tolerance: Tolerance) -> float:
-    """To the three figures that are shown, so that the printed bound is still a bound."""
-    if error == 0:
-        return 0.0
-    shown = tolerance.number(error)
-    step = 10.0 ** (math.floor(math.log10(shown)) - 2)
-    return min(math.ceil(shown / step - 1e-9) * step * error / shown, max(error, float(tolerance.value)))
 
 
 def _details(check: Check, curves: list[Curve], tolerance: Tolerance, low: float, high: float) -> dict[str, Any]:

@@ -7,7 +7,7 @@ import sympy as sp
 
 from deriv.algebra.domain import Domain, Point, Range
 from deriv.algebra.elimination import CHOSEN, Branch
-from deriv.algebra.identity import prove
+from deriv.algebra.identity import is_zero, prove
 from deriv.algebra.sampling import samples, within
 from deriv.algebra.signs import signs_of
 from deriv.notation.symbolic import gcd, symbol, to_text
@@ -95,7 +95,7 @@ def _suspects(argument: Argument, problem: Problem, branch: Branch, equations: l
     domain = reached(argument, problem, branch)
     for equation in (equation for equation in equations if not equation.is_rational_function()):
         residual = equation.xreplace(branch.values)
-        witness = None if residual == 0 else prove(residual, sp.S.Zero, domain).witness
+        witness = None if residual == 0 or is_zero(residual, domain) else prove(residual, sp.S.Zero, domain).witness
         if (
             witness
             and (point := spot.completed(witness, branch.values))

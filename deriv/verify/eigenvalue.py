@@ -17,6 +17,7 @@ from deriv.errors import DerivError
 from deriv.notation.symbolic import symbol, to_text
 from deriv.notation.units import parse_unit
 from deriv.verify import spot
+from deriv.verify.hand_over import FROM_ENERGIES, unjudged
 from deriv.verify.premises import Premises
 from deriv.verify.result import Outcome, Step
 
@@ -51,13 +52,14 @@ def run(check: Check, catalogue: Catalogue) -> Outcome:
         if proof.verdict in ("refuted", "undecided"):
             witness = spot.describe(proof.witness, premises.scope.symbols) if proof.witness else {}
             how = "is not" if proof.verdict == "refuted" else "could not be shown to be positive and"
-            return Outcome(_METHOD, proof.verdict, f"{name} {how} a natural frequency of {model.id}", witness=witness)
+            found = Outcome(_METHOD, proof.verdict, f"{name} {how} a natural frequency of {model.id}", witness=witness)
+            return unjudged(found, FROM_ENERGIES)
         verdict = verdict if proof.verdict == "proved" else "tested"
         assumptions += proof.undefined
         steps.append(Step(f"It is zero at the frequency {name}. {' '.join(proof.steps)}"))
     assumptions.append("The check shows that it is a natural frequency, and not which one.")
     message = f"{' and '.join(squares)} is a natural frequency of {model.id}"
-    return Outcome(_METHOD, verdict, message, tuple(steps), tuple(filter(None, assumptions)))
+    return unjudged(Outcome(_METHOD, verdict, message, tuple(steps), tuple(filter(None, assumptions))), FROM_ENERGIES)
 
 
 def _root(determinant: sp.Expr, sign: sp.Expr, domain: Domain) -> Proof:

@@ -8,6 +8,7 @@ from deriv.algebra.domain import Domain, Point
 from deriv.algebra.elimination import Branch
 from deriv.algebra.factoring import factored
 from deriv.algebra.identity import is_zero
+from deriv.algebra.inequalities import slack
 from deriv.algebra.intervals import sign_at
 from deriv.algebra.sampling import contains, samples
 from deriv.algebra.signs import doubts, signs_of
@@ -16,11 +17,14 @@ from deriv.catalogue.catalogue import Catalogue
 from deriv.catalogue.entry import Check
 from deriv.errors import DerivError
 from deriv.notation.symbolic import symbol, to_text
+from deriv.notation.tree import Node
 from deriv.verify import soundness, spot
-from deriv.verify.argument import Argument, Problem, Undecided, gap, names_in, open_argument, problems
-from deriv.verify.derive import Refuted, conclude, refutation, report
+from deriv.verify.argument import Argument, Problem, Refuted, Undecided, names_in, open_argument, out_of_reach, problems
+from deriv.verify.hand_over import Found, refereed
 from deriv.verify.parents import Misuse
 from deriv.verify.premises import PREMISE_KEYS, Premises
+from deriv.verify.proof import conclude, refutation, report
+from deriv.verify.referee import case
 from deriv.verify.result import Outcome, Step
 
 _KEYS = (*PREMISE_KEYS, "maximum", "minimum", "over", "at", "value")
@@ -46,28 +50,56 @@ def run(check: Check, catalogue: Catalogue) -> Outcome:
     located = [goal for goal in argument.goals if names_in(goal.lhs) & names_in(place) and goal.lhs.count_ops() < 3]
     if "value" not in check.options and len(located) < len(argument.goals):
         raise DerivError(f"`value` is missing: name the formula's symbol for the {word}")
+    typed = dict(zip(argument.goals, argument.typed_goals, strict=True))
+    typed_place = premises.typed_value(premises.scope.symbols[variable], fields.as_text(check.options["at"]))
+    best = case.at(case.name(quantity), {variable: typed_place})
+    search = replace(
+        argument,
+        given=[*argument.given, *located],
+        goals=[sp.Eq(symbol(quantity), place, evaluate=False)],  # only to have both expressed in the free symbols
+        typed_given=[*argument.typed_given, *(typed[goal] for goal in located)],
+        typed_goals=[Node("relation", (case.name(quantity), best), "<=" if sense > 0 else ">=")],
+        kept={symbol(variable)},
+    )
+    found: list[Found] = []
     try:
-        misuse = _show_best(argument, located, symbol(quantity), symbol(variable), place, sense)
+        misuse = _show_best(search, quantity, symbol(variable), sense, found)
     except Undecided as reason:
-        return report(check, argument, "undecided", str(reason), [])
-    except Refuted as found:
-        return refutation(check, argument, found, argument.symbols, [])
+        return report(check.method, argument, "undecided", str(reason), [])
+    except Refuted as better:
+        outcome = refutation(check.method, argument, better, argument.symbols, [])
+        return refereed(outcome, search, [(*found[-1][:2], [better.point])])
     words = f"Over the whole range of {variable}, {quantity} has its {word} at"
     premises.steps.append(Step(words, f"{variable} = {fields.as_text(check.options['at'])}"))
-    outcome = report(check, argument, "proved", "", [])
-    if len(located) < len(argument.goals):
-        value = premises.value_for(premises.scope.symbols[quantity], fields.text(check.options, "value"))
+    outcome = first = refereed(report(check.method, argument, "proved", "", []), search, found)
+    if first.verdict == "proved" and len(located) < len(argument.goals):
+        text = fields.text(check.options, "value")
+        value, typed_value = (
+            read(premises.scope.symbols[quantity], text) for read in (premises.value_for, premises.typed_value)
+        )
         there = [sp.Eq(symbol(variable), place, evaluate=False), sp.Eq(symbol(quantity), value, evaluate=False)]
+        typed_there = [
+            Node("relation", (case.name(a), b), "=") for a, b in ((variable, typed_place), (quantity, typed_value))
+        ]
         goals = [goal for goal in argument.goals if goal not in located]
-        outcome = conclude(check, replace(argument, given=[*argument.given, *located, *there], goals=goals))
-    return replace(outcome, range_free=False, beyond=misuse.ranges, beyond_signs=misuse.signs)
+        valued = replace(
+            argument,
+            given=[*search.given, *there],
+            goals=goals,
+            typed_given=[*search.typed_given, *typed_there],
+            typed_goals=[typed[goal] for goal in goals],
+        )
+        outcome = conclude(check.method, valued)
+        outcome = replace(
+            outcome,
+            assumptions=(*first.assumptions, *outcome.assumptions),
+            refereed=first.refereed and outcome.refereed,
+        )
+    return replace(misuse.recorded(outcome), range_free=False)
 
 
-def _show_best(
-    argument: Argument, located: list[sp.Rel], quantity: sp.Symbol, variable: sp.Symbol, place: sp.Expr, sense: int
-) -> Misuse:
-    carrier = sp.Eq(quantity, place, evaluate=False)  # only to have both expressed in the free symbols
-    search = replace(argument, given=[*argument.given, *located], goals=[carrier], kept={variable})
+def _show_best(search: Argument, quantity: str, variable: sp.Symbol, sense: int, found: list[Found]) -> Misuse:
+    """Each family of solutions that is looked at is added to `found`."""
     misuse = Misuse()
     for problem in problems(search):
         for branch in problem.branches():
@@ -77,10 +109,12 @@ def _show_best(
                 raise Undecided(
                     f"the premises do not give {quantity} in {variable} and its best place in the formula's symbols"
                 )
-            if next(spot.solutions(problem, branch, problem.domain), None) is None:
+            if (point := next(spot.solutions(problem, branch, problem.domain), None)) is None:
                 raise Undecided("no point was found in the ranges at which the premises hold")
+            found.append((problem, branch, [point]))
             _require_best(problem, branch, sense * curve, variable, best)
             misuse.add_direct(search, branch.domain, branch.values)
+            misuse.add_indirect(search, problem, branch)
     return misuse
 
 
@@ -93,15 +127,11 @@ def _require_best(problem: Problem, branch: Branch, curve: sp.Expr, variable: sp
             raise Undecided(f"another value of {variable} does better for some values of {', '.join(helpers)}")
         raise Refuted(f"another value of {variable} does better", better | problem.case)
     inside = [gap for gap in (best - limits.low, limits.high - best) if not gap.has(sp.oo)]
-    inside += [_slack(c).xreplace({variable: best}) for c in domain.conditions if c.has(variable)]
+    inside += [slack(c).xreplace({variable: best}) for c in domain.conditions if c.has(variable)]
     if any(-1 in signs_of(margin, domain) for margin in inside):
         raise Undecided(f"{to_text(best)} may lie outside the range of {variable}")
     if -1 in signs_of(lead, domain) and not _rises_then_falls(curve, slope, variable, best, domain):
-        raise Undecided(f"no other value of {variable} was found to do better, but that was not proved")
-
-
-def _slack(condition: sp.Rel) -> sp.Expr:
-    return -gap(condition) if condition.rel_op in ("<", "<=") else gap(condition)
+        raise out_of_reach(f"no other value of {variable} was found to do better, but that was not proved")
 
 
 def _better_point(lead: sp.Expr, variable: sp.Symbol, best: sp.Expr, domain: Domain) -> Point | None:

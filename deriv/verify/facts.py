@@ -15,7 +15,6 @@ _MAY_CARRY_UNITS = ("empirical", "approximation", "criterion", "")
 @dataclass(frozen=True)
 class Facts:
     kind: str  # of a formula; for any other entry, its type
-    restored: bool = False
     unit_fault: str = ""
     unit_bound: str = "no"  # whether constants may carry the fault: "yes", "no" or "if proved"
     unranged: tuple[str, ...] = ()
@@ -42,12 +41,10 @@ def facts_of(catalogue: Catalogue, entry_id: str) -> Facts:
     from deriv.catalogue.formula import Formula
 
     entry = catalogue.get(entry_id)
-    restored = entry.reading == "restored"
     if not isinstance(entry, Formula):
-        return Facts(entry.type, restored)
+        return Facts(entry.type)
     return Facts(
         kind=entry.kind if entry.type == "formula" else entry.type,
-        restored=restored,
         unit_fault=entry.unit_fault,
         unit_bound=_unit_bound(entry) if entry.unit_fault else "no",
         unranged=tuple(name for name, item in entry.symbols.items() if item.range is None and not item.values),

@@ -6,6 +6,7 @@ from itertools import product
 
 import sympy as sp
 
+from deriv.algebra.reals import real, real_or_none
 from deriv.algebra.sampling import within
 from deriv.calc.answer import show
 from deriv.calc.table_keys import read_key
@@ -208,10 +209,12 @@ def _miss(formula: Formula, output: Symbol, point: Point, absolute: bool) -> _Mi
     left, right = formula.coherent[0].args
     # The left side is the output itself, or with stated units a multiple of it.
     start, slope = left.xreplace({symbol(output.name): 0}), left.diff(symbol(output.name))
-    computed = output.unit.from_coherent((right.xreplace(coherent).doit() - start) / slope)
-    computed = computed if computed.is_Rational else sp.N(computed, 30)
-    if not (computed.is_number and computed.is_real):
+    given = output.unit.from_coherent((right - start) / slope)
+    if (value := real_or_none(given, {item: real(x) for item, x in coherent.items()})) is None:
         return _Miss(sp.oo, point, sp.nan)
+    # An exact fraction is kept, so that an error just at the tolerance is within it.
+    computed = given.xreplace(coherent)
+    computed = computed if computed.is_Rational else sp.Float(value, 30)
     tabled = point[symbol(output.name)]
     gap = abs(computed - tabled)
     return _Miss(gap if absolute or gap.is_zero else gap / abs(tabled) if tabled != 0 else sp.oo, point, computed)

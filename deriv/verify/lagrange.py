@@ -15,6 +15,7 @@ from deriv.notation.symbolic import symbol, to_text
 from deriv.notation.tree import Node
 from deriv.notation.units import Unit
 from deriv.verify.energy import with_balance
+from deriv.verify.hand_over import FROM_ENERGIES, unjudged
 from deriv.verify.result import Outcome, Step
 
 _METHOD = "lagrange"
@@ -169,11 +170,12 @@ class _Comparison:
             f"Equation {number}, {node}, does not follow from Lagrange's equations: "
             f"at the witness its left side is {left} and its right side {right}, in SI units."
         )
-        return Outcome(_METHOD, "refuted", message, tuple(self.steps), witness=witness)
+        return unjudged(Outcome(_METHOD, "refuted", message, tuple(self.steps), witness=witness), FROM_ENERGIES)
 
     def finding(self, verdict: str, message: str) -> Outcome:
         assumptions, range_free = tuple(dict.fromkeys(self.assumptions)), verdict == "proved" and self.range_free
-        return Outcome(_METHOD, verdict, message, tuple(self.steps), assumptions, range_free=range_free)
+        outcome = Outcome(_METHOD, verdict, message, tuple(self.steps), assumptions, range_free=range_free)
+        return outcome if verdict == "undecided" else unjudged(outcome, FROM_ENERGIES)
 
 
 def _ordered(*exprs: sp.Expr) -> list[sp.Symbol]:

@@ -14,9 +14,11 @@ from deriv.catalogue.entry import Check
 from deriv.catalogue.formula import Formula
 from deriv.errors import DerivError, blame
 from deriv.notation.symbolic import symbol, to_text
+from deriv.notation.tree import Node
 from deriv.verify.argument import Argument, Undecided, gap, on_sides, open_argument
-from deriv.verify.derive import conclude, report
 from deriv.verify.premises import PREMISE_KEYS, Premises
+from deriv.verify.proof import conclude, report
+from deriv.verify.referee import case
 from deriv.verify.result import Outcome, Step
 
 _ROUGH = (sp.Abs, sp.sign, sp.Piecewise, sp.floor, sp.ceiling, sp.Mod, sp.asin, sp.acos, sp.acosh)
@@ -35,7 +37,7 @@ def run(check: Check, catalogue: Catalogue) -> Outcome:
     others = [relation for relation in opened.given if relation not in odes and relation not in premises.claims]
     orders = _orders(odes, [premises.term(item) for item in unknowns], variable)
     with blame("`initial`"):
-        start, conditions = _initial(check, premises, variable, orders)
+        start, conditions, typed_conditions = _initial(check, premises, variable, orders)
 
     def solved(side: sp.Expr) -> sp.Expr:
         return _put(side, solution)
@@ -43,14 +45,24 @@ def run(check: Check, catalogue: Catalogue) -> Outcome:
     goals = [on_sides(ode, solved) for ode in odes]
     goals += [sp.Eq(solved(k).xreplace({variable: start}), solved(v), evaluate=False) for k, v in conditions.items()]
     ties = sum(isinstance(relation, sp.Eq) for relation in premises.where)
-    argument = Argument(premises, [on_sides(other, solved) for other in others], goals, ties, {variable})
+    typed_odes = [node for node in premises.typed if any(part.text == "diff" for part in node.walk())]
+    argument = Argument(
+        premises,
+        given=[on_sides(other, solved) for other in others],
+        goals=goals,
+        freedom=ties,
+        typed_given=[node for node in opened.typed_given if node not in typed_odes] + opened.typed_goals,
+        typed_goals=typed_odes + typed_conditions,
+        known=solution,
+        kept={variable},
+    )
     premises.steps.append(Step("Put the formula into the equation and into each initial condition"))
     try:
         _require_regular(premises, odes, others, orders, solution, between(formula.domain(), variable, start, variable))
     except Undecided as reason:
-        return report(check, argument, "undecided", str(reason), [])
+        return report(check.method, argument, "undecided", str(reason), [])
     premises.steps.append(Step("The equation is regular, so it has no other solution with these conditions"))
-    return conclude(check, argument)
+    return conclude(check.method, argument)
 
 
 def _unknowns(formula: Formula, defined: list[str]) -> list[str]:
@@ -98,27 +110,32 @@ def _orders(odes: list[sp.Rel], unknowns: list[sp.Expr], variable: sp.Symbol) ->
 
 def _initial(
     check: Check, premises: Premises, variable: sp.Symbol, orders: dict[sp.Expr, int]
-) -> tuple[sp.Expr, dict[sp.Expr, sp.Expr]]:
+) -> tuple[sp.Expr, dict[sp.Expr, sp.Expr], list[Node]]:
+    """Where the conditions hold, each value there, and the same for the referee."""
     raw = fields.table(check.options, "initial")
     fields.allow_keys(raw, ("at", "values"))
     at = fields.as_text(raw.get("at", 0))
     start = premises.value_for(premises.scope.symbols[variable.name], at)
-    conditions = {}
+    place = {variable.name: premises.typed_value(premises.scope.symbols[variable.name], at)}
+    conditions, typed = {}, []
     for key, value in fields.table(raw, "values").items():
         node, scope = premises.read(key)
         text = fields.as_text(value)
         if node.op == "name":
             conditions[scope.coherent(node)] = premises.value_for(scope.symbols[node.text], text)
+            left, right = node, premises.typed_value(scope.symbols[node.text], text)
         else:
             line, scope = premises.read(f"{key} = {text}")
             conditions[scope.coherent(line).lhs] = scope.coherent(line).rhs
+            left, right = premises.typed_line(line).args
+        typed.append(Node("relation", (case.at(left, place), right), "="))
         premises.steps.append(Step(f"Initial condition, at {variable} = {at}", f"{node} = {text}"))
     wanted = [f.diff(variable, k) for f, order in orders.items() for k in range(order)]
     if set(conditions) != set(wanted):
         raise DerivError(f"`values` must give exactly {', '.join(map(to_text, wanted))}, or the solution is not unique")
     if any(value.has(variable, AppliedUndef) for value in (start, *conditions.values())):
         raise DerivError(f"an initial value cannot vary with {variable}")
-    return start, conditions
+    return start, conditions, typed
 
 
 def _require_regular(

@@ -1,7 +1,7 @@
 """Whether a check uses its parents only where they hold: within their ranges, signs and conditions."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 
 import sympy as sp
@@ -13,12 +13,14 @@ from deriv.algebra.factoring import factored
 from deriv.algebra.identity import is_zero
 from deriv.algebra.intervals import sign_at
 from deriv.algebra.sampling import samples
-from deriv.algebra.signs import signs_of
+from deriv.algebra.signs import BUDGET, signs_of
+from deriv.catalogue.entry import LAWS
 from deriv.catalogue.formula import Formula
 from deriv.notation.symbolic import symbol, to_text, variable_of
 from deriv.verify.argument import Argument, Problem, gap, loose_range
 from deriv.verify.coverage import claimed, may_fail, reached
 from deriv.verify.premises import Citation, instantiated
+from deriv.verify.result import Outcome
 from deriv.verify.soundness import lowering
 
 _TRIES = 8
@@ -30,6 +32,19 @@ class Misuse:
 
     ranges: dict[str, str] = field(default_factory=dict)
     signs: dict[str, str] = field(default_factory=dict)
+    not_whole: dict[str, str] = field(default_factory=dict)  # among `ranges`; a sum's closed form does not survive it
+    unchecked: dict[str, str] = field(default_factory=dict)  # no misuse was seen, but a range was not enforced
+    assumed: dict[str, None] = field(default_factory=dict)  # parents' conditions on helpers that nothing fixes
+
+    def recorded(self, outcome: Outcome) -> Outcome:
+        return replace(
+            outcome,
+            beyond=self.ranges | outcome.beyond,
+            beyond_signs=self.signs | outcome.beyond_signs,
+            not_whole=self.not_whole | outcome.not_whole,
+            unchecked=self.unchecked | outcome.unchecked,
+            assumptions=(*outcome.assumptions, *self.assumed),
+        )
 
     def add_direct(self, argument: Argument, domain: Domain, values: dict) -> None:
         """For the symbols of parents that `let` gives in the formula's own."""
@@ -41,6 +56,7 @@ class Misuse:
             if _needs_whole(parent, name) and not any(domain.is_whole(factored(count)) for count in counts):
                 how = f"{parent.id} is used with {name} = {to_text(counts[-1])}, which may not be a whole number"
                 self.ranges.setdefault(parent.id, how)
+                self.not_whole.setdefault(parent.id, how)
             if not value.free_symbols <= own:
                 continue
             listed = [Range(v, v) for v in map(item.unit.to_coherent, item.values)] if len(item.values) > 1 else []
@@ -63,12 +79,9 @@ class Misuse:
         """For the symbols of parents that the formula fixes through helpers."""
         values, domain = branch.values, reached(argument, problem, branch)
         own = {symbol(name) for name in argument.premises.own}
+        swept = own | argument.kept - set(argument.limits)  # an extremum claims something of its variable's whole range
         taken_in_range = {move.symbol for move in branch.moves if move.by_range}
         points = cache(lambda: list(samples(domain, _TRIES, 1, edges=True)))
-
-        def solved(expr: sp.Expr) -> sp.Expr | None:
-            found = expr.xreplace(values).xreplace(problem.case)
-            return found if not expr.free_symbols <= own and found.free_symbols <= own else None
 
         def stays(value: sp.Expr, limits: Range) -> bool:
             """As it stands, or as a multiple of a result of the formula, whose own range then bounds it."""
@@ -77,17 +90,41 @@ class Misuse:
             return _within(value, limits, domain) or any(_within(form, limits, stated) for form in multiples)
 
         for parent, name, term in _inputs(argument):
-            if parent.id in self.ranges or term in taken_in_range or (value := solved(term)) is None:
+            if parent.id in self.ranges or term in taken_in_range or term.free_symbols <= own:
                 continue
-            limits = parent.symbols[name].coherent_range()
-            if _range_matters(parent, name) and (_strays(value, limits, points()) or not stays(value, limits)):
-                how = f"{parent.id} is used with {name} = {to_text(value)}, which may leave its range there"
-                self.ranges.setdefault(parent.id, how)
+            limits, value = parent.symbols[name].coherent_range(), term.xreplace(values).xreplace(problem.case)
+            usage = f"{parent.id} is used with {name} = {to_text(value)}"
+            if not parent.symbols[name].range or parent.kind in LAWS:
+                continue
+            if not value.free_symbols <= swept:
+                # A bound runs over a helper's own range, so there that range does show something.
+                if not (argument.keeps_parameters and _within(value, limits, domain)):
+                    self._unchecked(
+                        parent, f"Nothing here fixes {name}, so it is taken to be within its range in {parent.id}."
+                    )
+            elif not _range_matters(parent, name):
+                if parent.id not in self.unchecked and (
+                    _strays(value, limits, points()) or not _within(value, limits, domain, 100)
+                ):
+                    self._unchecked(
+                        parent, f"{name} may leave its range in {parent.id}, which is taken to hold at any scale."
+                    )
+            elif _strays(value, limits, points()) or not stays(value, limits):
+                self.ranges.setdefault(parent.id, f"{usage}, which may leave its range there")
         for parent, relation in _conditions(argument):
-            margin = None if isinstance(relation, sp.Eq) else solved(gap(relation))
-            if margin is not None and may_fail(relation, margin, domain):
+            if isinstance(relation, sp.Eq) or gap(relation).free_symbols <= own:
+                continue
+            margin = gap(relation).xreplace(values).xreplace(problem.case)
+            if not may_fail(relation, margin, domain):
+                continue
+            if margin.free_symbols <= swept:
                 how = f"{parent.id} holds only where {to_text(relation)}; ensure it in `where`"
                 self.signs.setdefault(parent.id, how)
+            else:
+                self.assumed[f"Nothing here ensures {to_text(relation)}, which {parent.id} needs."] = None
+
+    def _unchecked(self, parent: Formula, note: str) -> None:
+        self.unchecked.setdefault(parent.id, note)
 
     def add_limits(self, argument: Argument, branch: Branch, limits: Mapping[sp.Symbol, sp.Expr]) -> None:
         """A parent must hold all the way to the limit."""
@@ -130,12 +167,12 @@ def _strays(value: sp.Expr, limits: Range, points: list[Point]) -> bool:
     return any(sign_at(value - end, point) == outward for point in points for end, outward in ends)
 
 
-def _within(value: sp.Expr, limits: Range, domain: Domain) -> bool:
+def _within(value: sp.Expr, limits: Range, domain: Domain, budget: int = BUDGET) -> bool:
     """Ends count as inside, since the formulas are continuous."""
     if not value.free_symbols <= set(domain.ranges):
         return False
-    above = limits.low.is_infinite or -1 not in signs_of(value - limits.low, domain)
-    return bool(above and (limits.high.is_infinite or 1 not in signs_of(value - limits.high, domain)))
+    above = limits.low.is_infinite or -1 not in signs_of(value - limits.low, domain, budget)
+    return bool(above and (limits.high.is_infinite or 1 not in signs_of(value - limits.high, domain, budget)))
 
 
 def _needs_whole(parent: Formula, name: str) -> bool:
@@ -146,7 +183,7 @@ def _needs_whole(parent: Formula, name: str) -> bool:
 
 def _range_matters(parent: Formula, name: str) -> bool:
     """An exact formula holds at any scale, so an input's range limits it only if the inputs make a ratio with it."""
-    if not parent.symbols[name].range or parent.kind in ("definition", "principle"):
+    if not parent.symbols[name].range or parent.kind in LAWS:
         return False
     if parent.kind != "derived":
         return True

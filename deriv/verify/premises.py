@@ -15,16 +15,17 @@ from deriv.catalogue.readings import dimension_fault, dimension_gauge, dimension
 from deriv.catalogue.scope import TIME, Scope, merged
 from deriv.catalogue.symbols import Symbol
 from deriv.errors import DerivError, blame
-from deriv.notation.names import FUNCTIONS, symbol_key
-from deriv.notation.parser import is_condition, parse
+from deriv.notation.names import symbol_key
+from deriv.notation.parser import is_condition
 from deriv.notation.quantity import read_quantity, split_quantity
 from deriv.notation.symbolic import function, symbol, variable_of
 from deriv.notation.tree import Node
 from deriv.verify import slips
+from deriv.verify.dependence import Cited, Varying, loosely, with_dependence
+from deriv.verify.referee.case import Reading, number
 from deriv.verify.result import Step
 
 PREMISE_KEYS = ("from", "let", "given", "symbols", "depends", "defines", "note")
-Varying = Mapping[str, Iterable[str]]  # variable to the symbols that change with it
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,8 @@ class Premises:
         self.declared = set(check.document.own_symbols(check.options))
         self.inline: list[Inline] = []
         self.relations: list[sp.Rel] = []
+        self.limits: list[Node] = []  # the inequalities among them, as written
+        self.typed: list[Node] = []  # the same premises for the referee, which takes nothing from SymPy
         self.mappings = [self._cite(citation) for citation in self.citations]
         for item in fields.items(check.options, "given"):
             self.give(item if isinstance(item, dict) else {"equation": item})
@@ -59,6 +62,18 @@ class Premises:
         self.own = {name: self.term(name) for name in self.formula.symbols}
         self.claims = [instantiated(self.formula, claim, self.own) for claim in self.formula.coherent]
         self.where = [instantiated(self.formula, self.formula.scope.coherent(n), self.own) for n in self.formula.where]
+
+    def typed_own(self, nodes: Iterable[Node]) -> list[Node]:
+        """The formula's own lines, for the referee."""
+        return list(map(_reading(self.formula.scope), nodes))
+
+    def typed_line(self, node: Node) -> Node:
+        return _reading(self.scope)(node)
+
+    def typed_value(self, target: Symbol, text: str) -> Node:
+        """As `value_for`, for the referee."""
+        given = _quantity(target, text, self.scope)
+        return self.typed_line(self.scope.parse(text)) if given is None else number(given)
 
     def term(self, name: str) -> sp.Expr:
         item = self.scope.symbols[self.scope.spelling(name)]
@@ -83,6 +98,8 @@ class Premises:
                 if scope.units == "any":
                     slips.refuse_lost_turn(scope, node)
                 self.relations.append(scope.coherent(node))
+                self.typed.append(_reading(scope)(node))
+                self.limits += [node] * (node.text not in ("=", "!="))
                 self.inline.append(Inline(node, self.relations[-1]))
                 why = fields.text(raw, "why", "").rstrip(".")
                 self.steps.append(Step(f"Premise: {why}" if why else "Premise", str(node)))
@@ -107,6 +124,9 @@ class Premises:
         with blame(parent.id):
             mapping = {n: self.value_for(s, citation.let.get(n, n)) for n, s in _used(citation).items()}
             self.relations += [instantiated(parent, parent.coherent[n], mapping) for n in citation.equations]
+        let = {n: self.typed_value(s, citation.let.get(n, n)) for n, s in _used(citation).items()}
+        self.typed += [replace(_reading(parent.scope), let=let)(parent.written[n]) for n in citation.equations]
+        self.limits += [parent.written[n] for n in citation.equations if parent.written[n].text not in ("=", "!=")]
         varied = {name: mapping[name] for name, item in _used(citation).items() if item.depends}
         held = [t.name for t in varied.values() if t.is_Symbol and t.name in self.formula.symbols]
         self.steps += [Step(f"Take {', '.join(held)} as constant in {parent.id}")] if held else []
@@ -115,6 +135,11 @@ class Premises:
             words = parent.title + (f", with {renamed}" if renamed else "")
             self.steps.append(Step(words, str(parent.written[index]), parent.id))
         return mapping
+
+
+def _reading(scope: Scope) -> Reading:
+    stated = {name: item.unit for name, item in scope.symbols.items() if scope.units == "stated"}
+    return Reading({name: item.depends for name, item in scope.symbols.items()}, stated)
 
 
 def _used(citation: Citation) -> dict[str, Symbol]:
@@ -205,41 +230,11 @@ def _scope(check: Check, catalogue: Catalogue, citations: list[Citation], varyin
         for name, item in formula.symbols.items()
     ]
     scope = Scope(merged(mine, own.values(), inherited, check.document.symbols.values(), declared.values(), [TIME]))
-    depends = _dependence(check, formula, scope, citations)
-    stated = fields.table(check.options, "depends")
-    for variable, names in [*varying.items(), *((key, fields.texts(stated, key)) for key in stated)]:
-        for name in names:
-            depends[scope.spelling(name)][scope.spelling(variable)] = None
-    return Scope({name: replace(item, depends=tuple(depends[name])) for name, item in scope.symbols.items()})
+    lines = [_in_own_names(citation, scope) for citation in citations]
+    return with_dependence(scope, check, formula, lines, varying)
 
 
-def _dependence(check: Check, formula: Formula, scope: Scope, citations: list[Citation]) -> dict[str, dict[str, None]]:
-    """What each symbol varies with, gathered from every formula in the check."""
-    found = {name: dict.fromkeys(item.depends) for name, item in scope.symbols.items()}
-    rates = _rates(_inline_nodes(check, citations, scope))
-    for citation in citations:
-        target = {n: scope.spelled(Node("name", text=citation.let.get(n, n).strip())).text for n in _used(citation)}
-        for name, item in _used(citation).items():
-            found.get(target[name], {}).update(dict.fromkeys(target[variable] for variable in item.depends))
-        written = [citation.parent.written[index] for index in citation.equations]
-        rates += [(target.get(name, ""), target[variable]) for name, variable in _rates(written)]
-    for name, variable in rates:
-        found.get(name, {})[variable] = None
-    # A formula in plain numbers, such as A = b*h, takes its symbols as constants of the integrals that it comes from.
-    moving = {*formula.symbols, *(variable for _, variable in rates)}
-    for name in formula.symbols:
-        found[name] = {variable: None for variable in found[name] if variable in moving}
-    return {name: {v: None for v in variables if v != name} for name, variables in found.items()}
-
-
-def _rates(nodes: Iterable[Node]) -> list[tuple[str, str]]:
-    """(symbol, variable) for each derivative; the symbol is empty unless it stands alone under `diff`."""
-    calls = [part for node in nodes for part in node.walk() if part.op == "call" and part.text == "diff"]
-    return [(call.args[0].text if call.args[0].op == "name" else "", variable_of(call)) for call in calls]
-
-
-def _inline_nodes(check: Check, citations: list[Citation], scope: Scope) -> list[Node]:
-    given = [item.get("equation") if isinstance(item, dict) else item for item in fields.items(check.options, "given")]
-    texts = [*given, *fields.items(check.options, "exact"), *(t for c in citations for t in c.let.values())]
-    varying = [name for name in scope.symbols if name not in FUNCTIONS]
-    return [scope.spelled(parse(text, varying)) for text in texts if isinstance(text, str) and "diff(" in text]
+def _in_own_names(citation: Citation, scope: Scope) -> Cited:
+    """A `let` that cannot be read is left for `value_for`, which says what is wrong with it."""
+    terms = {name: loosely(citation.let.get(name, name), scope) or Node("number", text="1") for name in _used(citation)}
+    return Cited([citation.parent.written[index] for index in citation.equations], terms, _used(citation))

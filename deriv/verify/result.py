@@ -31,11 +31,16 @@ class Outcome:
     range_free: bool = False  # the proof needs only the signs of the symbols, so others may cite it on wider ranges
     beyond: dict[str, str] = field(default_factory=dict)  # parent to how it is used outside its ranges or conditions
     beyond_signs: dict[str, str] = field(default_factory=dict)  # parent to how it is used with another sign
+    not_whole: dict[str, str] = field(default_factory=dict)  # parent to the count of its that may be a fraction here
+    unchecked: dict[str, str] = field(default_factory=dict)  # parent to the range of its that was not enforced
+    counts_terms: bool = False  # it gave a sum its closed form, which holds only for whole counts
+    refereed: bool | None = None  # False if the referee could not judge it; None if there was nothing to judge
+    warnings: tuple[str, ...] = ()  # what makes the formula unsafe to use, though the verdict stands
     details: dict[str, Any] = field(default_factory=dict)  # JSON data of the method, such as error_low and error_high
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> "Outcome":
-        tuples: dict[str, Any] = {key: tuple(data[key]) for key in ("assumptions", "parents")}
+        tuples: dict[str, Any] = {key: tuple(data[key]) for key in ("assumptions", "parents", "warnings")}
         tuples["steps"] = tuple(Step(**step) for step in data["steps"])
         return cls(**data | tuples)
 
@@ -52,6 +57,8 @@ class Result:
     outcomes: tuple[Outcome, ...] = ()
     range_free: bool = False
     unconfirmed: bool = False  # a restored reading that no check confirms
+    warnings: tuple[str, ...] = ()  # they come first among the notes too
+    rests_on: dict[str, list[str]] = field(default_factory=dict)  # each kind of caveat, with the entries that have it
 
     @property
     def witness(self) -> dict[str, str]:

@@ -8,6 +8,7 @@ from functools import lru_cache, partial
 from graphlib import CycleError, TopologicalSorter
 
 from deriv.catalogue.catalogue import Catalogue
+from deriv.catalogue.caveats import Ancestry
 from deriv.errors import DerivError, blame
 from deriv.verify.cache import Cache
 from deriv.verify.facts import Facts, Findings, facts_of
@@ -15,9 +16,7 @@ from deriv.verify.fingerprints import Fingerprints
 from deriv.verify.methods import run_check
 from deriv.verify.result import BUDGET, VERDICTS, Outcome, Result
 from deriv.verify.verdicts import Standing, combine
-from deriv.verify.workers import Unfinished, Worker, in_workers
-
-_LONGEST_BUDGET = 1e6
+from deriv.verify.workers import Unfinished, Worker, checked_budget, in_workers
 
 Progress = Callable[[int, int], None]
 
@@ -31,14 +30,14 @@ def verify(
     budget: float = BUDGET,
 ) -> list[Result]:
     """The results for `ids`, in their order. `progress(done, total)` follows the entries that are not in the cache."""
-    if not 0 < budget <= _LONGEST_BUDGET:
-        raise DerivError(f"the budget must be above 0 and at most {_LONGEST_BUDGET:.0f} seconds, not {budget:g}")
+    checked_budget(budget)
     ids = list(ids)
     order = _parents_first(catalogue, ids)
     findings = _gather(catalogue, order, Cache() if cache else None, progress, budget)
     standings: dict[str, Standing] = {}
+    ancestry = Ancestry(catalogue)
     for entry_id in order:
-        standings[entry_id] = combine(entry_id, findings[entry_id], standings)
+        standings[entry_id] = combine(entry_id, findings[entry_id], standings, ancestry.of(entry_id))
     return [standings[entry_id].result for entry_id in ids]
 
 

@@ -13,7 +13,7 @@ from deriv.algebra.jets import Functions
 from deriv.errors import DerivError
 from deriv.notation.symbolic import symbol, to_text, variable_of
 from deriv.notation.tree import Node
-from deriv.verify.argument import Argument, Problem, Undecided, gap, names_in
+from deriv.verify.argument import Argument, Problem, Undecided, gap, names_in, out_of_reach
 from deriv.verify.premises import Inline
 
 
@@ -91,9 +91,11 @@ def require_solved(argument: Argument, problem: Problem, branch: Branch) -> None
     if any(isinstance(goal, sp.Eq) for goal in argument.goals) or not argument.goals:
         _require_free_inputs(argument, problem, fixed, values)
     if branch.equations:
-        raise Undecided(
-            f"{to_text(branch.equations[0])} = 0 could not be solved for any symbol; "
-            "an angle needs a range on which its sine or cosine is one-to-one"
+        has_angle = branch.equations[0].has(sp.sin, sp.cos, sp.tan, sp.cot)
+        advice = "an angle needs a range on which its sine or cosine is one-to-one"
+        raise out_of_reach(
+            f"{to_text(branch.equations[0])} = 0 could not be solved for any symbol",
+            advice if has_angle else "give that premise with a symbol alone on its left",
         )
     if branch.sure and not all(isinstance(g, sp.Eq) and branch.sure.implies_directly(gap(g)) for g in problem.goals):
         doubt = to_text(branch.doubts[0])

@@ -2,7 +2,10 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from typing import TypeVar
 
+from deriv.catalogue.caveats import Caveats, in_brief
+from deriv.catalogue.entry import LAWS
 from deriv.verify.facts import Facts, Findings
 from deriv.verify.result import FAILING, Outcome, Result
 
@@ -12,7 +15,9 @@ _EVIDENCE = ("proved", "bounded", "tested")  # strongest first
 _CERTAIN = ("proved", "bounded")
 _INEXACT = ("approximation", "empirical")
 _NEEDS_A_CHECK = {"derived": "it is derived", "approximation": "it is an approximation"}
-_TRUE_ON_ANY_RANGE = ("definition", "principle", "model")
+_TRUE_ON_ANY_RANGE = (*LAWS, "model")
+_INHERITED = "It rests on"
+_Item = TypeVar("_Item")
 
 
 @dataclass(frozen=True)
@@ -20,37 +25,57 @@ class Standing:
     """A result, with what an entry that cites it inherits."""
 
     result: Result
-    inexact: tuple[str, ...] = ()  # the approximate and empirical entries behind it, itself included
     unproved: bool = False  # it should follow from others, and is only tested
+    counts_terms: bool = False  # it rests on the closed form of a sum
+    conditional: tuple[str, ...] = ()  # the entries whose proofs are subject to a note, itself included
 
 
 Parents = Mapping[str, Standing]
 
 
-def combine(entry_id: str, findings: Findings, parents: Parents) -> Standing:
+def combine(entry_id: str, findings: Findings, parents: Parents, caveats: Caveats) -> Standing:
     facts = findings.facts
     outcomes = tuple(_weighed(outcome, parents) for outcome in findings.outcomes)
     verdict, message = _decide(facts, outcomes)
-    deciding = [o for o in outcomes if o.verdict == verdict and o.method != "erratum" and verdict in _EVIDENCE]
-    behind = _unique(key for outcome in deciding for name in outcome.parents for key in parents[name].inexact)
-    confirmed = any(o.verdict in _EVIDENCE and o.method != "erratum" for o in outcomes)
+    deciding = [o for o in outcomes if o.verdict == verdict and o.method != "erratum" and verdict not in FAILING]
+    cited = [parents[name] for outcome in deciding for name in outcome.parents]
+    warnings = _unique([*(text for o in outcomes for text in o.warnings), *_inherited_warnings(cited)])
+    provisos = _provisos(deciding, parents)
+    conditional = _unique(key for parent in cited for key in parent.conditional)
+    beneath = caveats.beneath | ({"conditional": list(conditional)} if conditional else {})
     result = Result(
         id=entry_id,
         kind=facts.kind,
         verdict=verdict,
         message=message,
-        notes=_notes(facts, verdict, deciding, behind),
+        notes=_unique([*warnings, *in_brief(beneath), *_notes(facts, verdict), *provisos]),
         outcomes=outcomes,
         range_free=_range_free(facts, verdict, deciding, parents),
-        unconfirmed=facts.restored and verdict == "stated" and not confirmed,
+        unconfirmed="unconfirmed" in caveats.own and verdict not in FAILING,
+        warnings=warnings,
+        rests_on=beneath,
     )
-    is_inexact = facts.kind in _INEXACT or verdict == "bounded"
     demoted = any(o.verdict in _CERTAIN and o.method != "erratum" for o in findings.outcomes)
     return Standing(
         result,
-        inexact=(entry_id, *behind) if is_inexact else behind,
         unproved=verdict == "tested" and (facts.kind == "derived" or demoted),
+        counts_terms=any(item.counts_terms for item in deciding) or any(item.counts_terms for item in cited),
+        conditional=(entry_id, *conditional) if provisos and verdict in _CERTAIN else conditional,
     )
+
+
+def _inherited_warnings(cited: list[Standing]) -> list[str]:
+    return [
+        text if text.startswith(_INHERITED) else f"{_INHERITED} {parent.result.id}. {text}"
+        for parent in cited
+        for text in parent.result.warnings
+    ]
+
+
+def _provisos(deciding: list[Outcome], parents: Parents) -> list[str]:
+    """A range that was not enforced is no matter if the parent is true on any range."""
+    unchecked = [note for o in deciding for name, note in o.unchecked.items() if not parents[name].result.range_free]
+    return [*(assumption for outcome in deciding for assumption in outcome.assumptions), *unchecked]
 
 
 def _weighed(outcome: Outcome, parents: Parents) -> Outcome:
@@ -63,8 +88,11 @@ def _weighed(outcome: Outcome, parents: Parents) -> Outcome:
             return _undecided(outcome, f"it rests on {name}, which is {parent.verdict}")
     misuses = list(outcome.beyond_signs.items())
     misuses += [(name, how) for name, how in outcome.beyond.items() if not parents[name].result.range_free]
+    misuses += [(name, how) for name, how in outcome.not_whole.items() if parents[name].counts_terms]
     if misuses:
-        return _undecided(outcome, "; ".join(how if name in how else f"{name}: {how}" for name, how in misuses))
+        return _undecided(
+            outcome, "; ".join(how if name in how else f"{name}: {how}" for name, how in _unique(misuses))
+        )
     unproved = [name for name in outcome.parents if parents[name].unproved]
     if unproved and outcome.verdict in _CERTAIN:
         return replace(outcome, verdict="tested", message=f"it rests on {unproved[0]}, which is only tested")
@@ -110,17 +138,14 @@ def _range_free(facts: Facts, verdict: str, deciding: list[Outcome], parents: Pa
     )
 
 
-def _notes(facts: Facts, verdict: str, deciding: list[Outcome], inexact: tuple[str, ...]) -> tuple[str, ...]:
+def _notes(facts: Facts, verdict: str) -> list[str]:
     notes = []
-    if inexact:
-        what = "which is" if len(inexact) == 1 else "which are"
-        notes.append(f"It is only as good as {', '.join(inexact)}, {what} approximate or empirical.")
     if facts.unranged:
         notes.append(f"{UNRANGED}: {', '.join(facts.unranged)}.")
     if facts.unit_fault and verdict != "refuted":
         notes.append(f"{UNIT_BOUND}: {facts.unit_fault}.")
-    return _unique([*notes, *(assumption for outcome in deciding for assumption in outcome.assumptions)])
+    return notes
 
 
-def _unique(items: Iterable[str]) -> tuple[str, ...]:
+def _unique(items: Iterable[_Item]) -> tuple[_Item, ...]:
     return tuple(dict.fromkeys(items))

@@ -1,5 +1,6 @@
 """The program that a worker runs: it answers calls from its parent, and limits its own time and memory."""
 
+import gc
 import os
 import pickle
 import queue
@@ -109,6 +110,10 @@ def _call(context: object, request: bytes) -> object:
 def _warm_up() -> None:
     """Outside any budget, so that the first check has as long as the others."""
     import deriv.catalogue.formula  # noqa: F401
+
+    # SymPy makes many objects and few cycles, so frequent collections cost a tenth of the time and free little.
+    gc.freeze()
+    gc.set_threshold(50_000)
 
 
 def main() -> None:

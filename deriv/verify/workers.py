@@ -10,17 +10,20 @@ import signal
 import subprocess
 import sys
 import threading
+import weakref
 from collections.abc import Callable, Generator, Sequence
 from contextlib import suppress
 from typing import IO, Any, TypeVar
 
 from deriv.errors import DerivError
+from deriv.verify.result import BUDGET
 from deriv.verify.worker_process import OUT_OF_TIME, read_message, write_message
 
 MOST_WORKERS = 8
 _ITEMS_PER_WORKER = 4  # fewer would not repay a worker's import of SymPy
 _PATIENCE = 20  # a call that uses no CPU is given up after this many budgets of wall-clock time
 _START_SECONDS = 300
+_LONGEST_BUDGET = 1e6
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
@@ -34,16 +37,21 @@ class Worker:
     """Runs `function(context, ...)` in another process, within `budget` seconds of CPU time a call."""
 
     def __init__(self, context: object, budget: float) -> None:
-        self._context, self._budget = pickle.dumps(context), budget
+        self._context, self.budget = pickle.dumps(context), budget
         self._process: subprocess.Popen[bytes] | None = None
         self._replies: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
         self._lock = threading.Lock()
         self._closed = False
 
     def call(self, function: Callable[..., Answer], *args: object) -> Answer:
-        if self._process is None:
-            self._start()
-        status, value = self._exchange(pickle.dumps((function, args, self._budget)), _PATIENCE * self._budget)
+        request = pickle.dumps((function, args, self.budget))
+        try:
+            if self._process is None:
+                self._start()
+            status, value = self._exchange(request, _PATIENCE * self.budget)
+        except BaseException:
+            self._stop()  # after Ctrl-C, its late reply must not be taken for the answer to the next call
+            raise
         if status == "error":
             raise DerivError(value)
         if status == "failure":
@@ -91,7 +99,7 @@ class Worker:
 
     def _cause_of_death(self, code: int) -> str:
         if code == OUT_OF_TIME:
-            return f"the budget of {self._budget:g} s of CPU time ran out; --budget raises it"
+            return f"the budget of {self.budget:g} s of CPU time ran out; --budget raises it"
         return f"the worker process died ({signal.strsignal(-code) if code < 0 else f'exit code {code}'})"
 
     def _stop(self) -> None:
@@ -102,6 +110,37 @@ class Worker:
                 process.wait()
                 with suppress(OSError):
                     process.stdin.close()  # type: ignore[union-attr]
+
+
+class _Kept:
+    """A thread's own worker. It ends with the thread, and a forked child leaves it alone."""
+
+    def __init__(self) -> None:
+        self.worker, self.process = Worker(None, BUDGET), os.getpid()
+        weakref.finalize(self, _close_own, self.worker, self.process)
+
+
+def _close_own(worker: Worker, process: int) -> None:
+    if process == os.getpid():
+        worker.close()
+
+
+_threads = threading.local()
+
+
+def within_budget(budget: float, function: Callable[..., Answer], *args: object) -> Answer:
+    """`function(None, ...)` in a worker that this thread keeps, so that only the first call waits for it to start."""
+    if getattr(getattr(_threads, "kept", None), "process", None) != os.getpid():
+        _threads.kept = _Kept()
+    worker = _threads.kept.worker
+    worker.budget = checked_budget(budget)
+    return worker.call(function, *args)
+
+
+def checked_budget(budget: float) -> float:
+    if not 0 < budget <= _LONGEST_BUDGET:
+        raise DerivError(f"the budget must be above 0 and at most {_LONGEST_BUDGET:.0f} seconds, not {budget:g}")
+    return budget
 
 
 def _launch() -> "subprocess.Popen[bytes]":

@@ -190,3 +190,9 @@ def test_a_perturbed_identity_is_never_proved(expr, rewrite, digits, in_a_sliver
     tiny = sp.Rational(1, 10**digits)
     wrong = rewrite(expr) + (sp.Max(0, x - 3 + tiny) if in_a_sliver else tiny)
     assert prove(expr, wrong, SQUARE).verdict != "proved"
+
+
+@pytest.mark.parametrize("line", lines("identities_false.txt"))
+def test_the_hunt_refutes_a_false_identity_that_the_search_accepts(line, monkeypatch):
+    monkeypatch.setattr(Search, "run", lambda *_: True)
+    assert prove(*claim(line)).verdict == "refuted"

@@ -197,3 +197,39 @@ def test_threads_and_notebooks():
     assert [result.verdict for result in results] == ["bounded", "bounded", "refuted", "refuted"]
     assert "<math" in results[0]._repr_html_()
     assert "0 &lt;= x" in results[0]._repr_html_()
+
+
+@pytest.mark.parametrize(
+    ("a", "b", "where", "verdict"),
+    [
+        ("Limit(Abs(x)/x, x, 0)", "1", None, "undecided"),
+        ("Limit(Abs(x)/x, x, 0, '+')", "1", None, "proved"),
+        ("Limit(Abs(x)/x, x, 0, '-')", "1", None, "refuted"),
+        (r"\lim_{x \to 0^-} \frac{|x|}{x}", "-1", None, "proved"),
+        ("Integral(1/sqrt(1 - k^2*sin(t)^2), (t, 0, pi/2))", "pi/2", "k=0..0.2", "refuted"),
+        ("Integral(1/cos(t)^2, (t, 0, x))", "tan(x)", "x=0..3", "undecided"),
+        ("Integral(sin(sin(t)), (t, 0, pi))", "2*Integral(sin(sin(t)), (t, 0, pi/2))", None, "tested"),
+        ("Integral(sqrt(1 + k*sin(t)^3), (t, 0, x))", "Integral(sqrt(1 + k*sin(t)^3), (t, 0, x))", "k=0..1", "proved"),
+        ("y/L = 0.002357*(1-x)^0.375798*V^0.81317", "y = 0.002357*L*(1-x)^0.375798*V^0.81317", None, "proved"),
+        ("y/L = 0.002357*(1-x)^0.375798*V^0.81317", "y = 0.002375*L*(1-x)^0.375798*V^0.81317", None, "refuted"),
+        ("log(R/(1.8*log(1.1*R/log(1 + 1.1*R))))", "log(R/1.8/log(1.1*R/log(1 + 1.1*R)))", None, "proved"),
+        ("4*F/(pi*d^2) <= s", "d >= sqrt(4*F/(pi*s))", None, "proved"),
+        ("4*F/(pi*d^2) <= s", "d >= sqrt(F/(pi*s))", None, "refuted"),
+        ("x < 1", "x <= 1", None, "refuted"),
+        ("a*x < b", "x < b/a", "a=-1..1", "refuted"),
+        ("x < 1", "sqrt(x) < 1", "x=-1..2", "refuted"),
+    ],
+)
+def test_calculus_awkward_powers_and_inequalities_get_an_answer(a, b, where, verdict):
+    assert compare(a, b, where).verdict == verdict
+
+
+def test_a_spent_budget_is_undecided_in_any_thread():
+    def run(budget):
+        return compare("Integral(exp(x)*sin(x)^4*cos(x)^3, (x, 0, a))", "a", budget=budget)
+
+    with ThreadPoolExecutor(1) as pool:
+        result = pool.submit(run, 0.02).result()
+        assert (result.verdict, result.readings[1]) == ("undecided", "a")
+        assert "budget of 0.02 s" in repr(result)
+        assert pool.submit(compare, "2*x", "x + x").result().verdict == "proved"

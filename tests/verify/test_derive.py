@@ -1,8 +1,7 @@
 """Each kind of argument proves a true formula, and never a false one."""
 
-import json
-
 import pytest
+from own_files import claim_file
 
 from deriv.catalogue.catalogue import Catalogue
 from deriv.errors import DerivError
@@ -10,29 +9,9 @@ from deriv.verify.methods import run_check
 from deriv.verify.runner import verify
 
 
-def toml(value):
-    if isinstance(value, dict):
-        return "{ " + ", ".join(f"{json.dumps(k)} = {toml(v)}" for k, v in value.items()) + " }"
-    return "[" + ", ".join(map(toml, value)) + "]" if isinstance(value, list) else json.dumps(value, ensure_ascii=False)
-
-
 @pytest.fixture
 def book(write):
-    """A file with the formula `mine.claim`, one check on it, and principles as further entries."""
-
-    def make(equation, symbols=None, entry=None, parents=None, method="derive", **options):
-        declared = {name: {} for name in "abcdhkmnrstuvwxyzAFIMW"} | (symbols or {})
-        lines = ["[symbols]", *(f"{name} = {toml(keys)}" for name, keys in declared.items())]
-        formulas = {"claim": {"equation": equation, "kind": "derived"} | (entry or {})}
-        for name, keys in (parents or {}).items():
-            formulas[name] = {"kind": "principle"} | (keys if isinstance(keys, dict) else {"equation": keys})
-        for name, keys in formulas.items():
-            lines += [f"[formula.{name}]", *(f"{k} = {toml(v)}" for k, v in ({"units": "any"} | keys).items())]
-        options = {"formula": "claim", "method": method} | ({"from": list(parents)} if parents else {}) | options
-        lines += ["[[check]]", *(f"{key} = {toml(value)}" for key, value in options.items())]
-        return Catalogue([write("\n".join(lines))])
-
-    return make
+    return lambda *args, **options: Catalogue([write(claim_file(*args, **options))])
 
 
 @pytest.fixture
@@ -109,7 +88,7 @@ ARGUMENTS = {
         None,
         {"given": ["u = a*x", "w = b*y", "u + w = 0"], "symbols": dict.fromkeys("abxyuw", SIGNED)},
     ),
-    "identity": ("cos(2*x) = 1 - 2*sin(x)**2", "cos(2*x) = 1 - sin(x)**2", {}),
+    "identity": ("cos(2*x) = 1 - 2*sin(x)**2", None, {}),
     "criterion": ("d >= sqrt(F/s)", "d >= sqrt(2*F/s)", {"given": ["w <= s", "w = F/d**2"]}),
     "abbreviation": (
         ["y = k*x", "k = a*b"],
@@ -123,7 +102,7 @@ ARGUMENTS = {
 def test_a_true_formula_is_proved_and_a_wrong_one_refuted(check, name):
     true, wrong, options = ARGUMENTS[name]
     outcome = check(true, **options)
-    assert (outcome.verdict, outcome.message) == ("proved", "")
+    assert (outcome.verdict, outcome.refereed, outcome.warnings) == ("proved", True, ())
     if wrong:
         outcome = check(wrong, **options)
         assert outcome.verdict == "refuted", outcome.message

@@ -78,3 +78,8 @@ def test_verdict(fit, options, equation, verdict):
 def test_bad_check(fit, options, cause):
     with pytest.raises(DerivError, match=cause):
         fit(options)
+
+
+def test_a_value_that_is_real_only_through_complex_numbers_is_no_value(fit):
+    outcome = fit(LIGHT + 'tolerance = "5%"', "b = -sqrt(d - 600)*sqrt(d - 700)*d/5/sqrt((d - 600)*(d - 700))")
+    assert (outcome.verdict, "no value" in outcome.message) == ("refuted", True)

@@ -133,7 +133,7 @@ def test_a_mere_consequence_is_not_proved(model, second):
 
 
 def test_report_says_what_the_proof_rests_on(model):
-    assert run(model(**POLAR)).assumptions == ("The two systems are equivalent where r is not zero.",)
+    assert run(model(**POLAR)).assumptions[0] == "The two systems are equivalent where r is not zero."
     assert "1 of the 2 degrees of freedom" in run(model(**TWIST)).message
     assert run(model(equations=[FIRST, SECOND])).range_free
 

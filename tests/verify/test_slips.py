@@ -1,13 +1,13 @@
 """Honest mistakes in a check must not end in `proved` or `bounded`."""
 
+import contextlib
+
 import pytest
+from own_files import standing
 
 import deriv
 from deriv.catalogue.catalogue import Catalogue
 from deriv.errors import DerivError
-from deriv.verify.facts import Findings, facts_of
-from deriv.verify.methods import run_check
-from deriv.verify.verdicts import combine
 
 SYMBOLS = """[symbols]
 a = { range = [1, 10] }
@@ -27,14 +27,6 @@ rate = { unit = "1/s" }
 T = { unit = "degC" }
 dT = { unit = "delta_degC" }
 """
-
-
-def standing(catalogue, entry_id):
-    """The verdict without worker processes, which are slow to start."""
-    checks = catalogue.checks(entry_id)
-    parents = {name: standing(catalogue, name) for check in checks for name in check.parents}
-    outcomes = tuple(run_check(check, catalogue) for check in checks)
-    return combine(entry_id, Findings(facts_of(catalogue, entry_id), outcomes), parents)
 
 
 @pytest.fixture
@@ -63,9 +55,7 @@ method = "{"bound" if "tolerance" in check else "derive"}"
 @pytest.mark.parametrize(
     ("equation", "check", "parent", "words"),
     [
-        ("y = h*b", 'given = ["y = Integral(h, (x, 0, b))", "h = a*x"]', "y = w", "h is held constant"),
-        ("y = b", 'given = ["y = diff(w, x)", "w = sin(h) + b*x", "h = a*x"]', "y = w", "h is held constant"),
-        ("y = h*b", 'from = ["p"]; given = ["h = a*x"]', "y = Integral(h, (x, 0, b))", "h is held constant"),
+        ("y = h*b", 'from = ["p"]; given = ["h = a*x"]', "y = Integral(h, (x, 0, b))", "holds it constant"),
         ("rate = a*n/b", 'from = ["p"]; let = { omega = "n/b" }', "rate = a*omega", "counts turns"),
         ("rate = a*n", 'from = ["p"]; given = ["omega = n"]', "rate = a*omega", "counts turns"),
         ("y = T/T", 'from = ["p"]; let = { dT = "T" }', "y = dT/dT", "a difference"),
@@ -76,9 +66,19 @@ def test_a_slip_is_refused(result, equation, check, parent, words):
         result(equation, check, parent)
 
 
-def test_a_declared_dependence_is_integrated(result):
-    check = 'given = ["y = Integral(h, (x, 0, b))", "h = a*x"]; depends = { x = ["h"] }'
-    assert result("y = a*b**2/2", check).verdict == "proved"
+@pytest.mark.parametrize(
+    ("right", "held_constant", "check"),
+    [
+        ("y = a*b**2/2", "y = h*b", 'given = ["y = Integral(h, (x, 0, b))", "h = a*x"]'),
+        ("y = a*b**2/2", "y = h*b", 'given = ["y = Integral(h, (x, 0, b))", "h = a*x"]; depends = { x = ["h"] }'),
+        ("y = a*b**2/2", "y = h*b", 'given = ["y = Integral(h, (x, 0, b))", "h(x) = a*x"]'),
+        ("y = a*cos(a*x) + b", "y = b", 'given = ["y = diff(w, x)", "w = sin(h) + b*x", "h = a*x"]'),
+    ],
+)
+def test_a_symbol_given_in_terms_of_a_variable_varies_with_it(result, right, held_constant, check):
+    assert result(right, check).verdict == "proved"
+    with contextlib.suppress(DerivError):
+        assert result(held_constant, check).verdict in ("refuted", "undecided")
 
 
 @pytest.mark.parametrize(

@@ -1,12 +1,14 @@
 import pytest
 
+from deriv.catalogue.caveats import Caveats
 from deriv.verify.facts import Facts, Findings
 from deriv.verify.result import Outcome
 from deriv.verify.verdicts import combine
 
 
 def judge(kind, *outcomes, name="t.x", parents=(), **facts):
-    return combine(name, Findings(Facts(kind, **facts), outcomes), {parent.result.id: parent for parent in parents})
+    cited = {parent.result.id: parent for parent in parents}
+    return combine(name, Findings(Facts(kind, **facts), outcomes), cited, Caveats())
 
 
 def check(verdict, method="derive", **keys):
@@ -54,11 +56,9 @@ def test_a_tested_derivation_caps_all_below_it():
     assert middle.result.verdict == child_of(middle, "bounded").result.verdict == "tested"
 
 
-@pytest.mark.parametrize(("kind", "found"), [("empirical", "stated"), ("empirical", "tested"), ("", "bounded")])
-def test_an_inexact_ancestor_is_named(kind, found):
-    result = child_of(child_of(judge(kind, check(found), name="t.p"), name="t.q")).result
-    assert result.verdict == "proved"
-    assert "t.p" in result.notes[0]
+def test_a_note_on_a_proof_is_named_by_all_that_rest_on_it():
+    noted = judge("derived", check("proved", assumptions=("It needs w > 0.",)), name="t.p")
+    assert child_of(child_of(noted, name="t.q")).result.rests_on == {"conditional": ["t.p"]}
 
 
 @pytest.mark.parametrize(
@@ -81,12 +81,6 @@ def test_only_a_range_free_parent_may_be_used_beyond_its_ranges(parent, verdict)
 @pytest.mark.parametrize(("found", "verdict"), [("proved", "proved"), ("tested", "refuted"), ("undecided",) * 2])
 def test_derived_constants_carry_units_only_with_a_proof(found, verdict):
     assert judge("derived", check(found), unit_fault="x is in m", unit_bound="if proved").result.verdict == verdict
-
-
-def test_a_restored_reading_is_unconfirmed_until_a_check_passes():
-    assert judge("empirical", restored=True).result.unconfirmed
-    assert not judge("empirical").result.unconfirmed
-    assert not judge("empirical", check("tested"), restored=True).result.unconfirmed
 
 
 def test_json_has_the_witness_and_error_at_hand():

@@ -61,8 +61,9 @@ def read_operator(reader: "Reader") -> Node:
     if token == r"\begin{cases}":
         return _cases(reader)
     if token == r"\lim":
+        side = _cut_side(reader)
         variable, value = _lower_limit(reader, r"\to")
-        return Node("call", (reader.expression(one_term=True), variable, value), "Limit")
+        return Node("call", (reader.expression(one_term=True), variable, value, *side), "Limit")
     if reader.peek() != "_":
         reader.fail(f"{token} needs its limits, as in {token}_{{...}}^{{...}}")
     if token == r"\sum":
@@ -77,6 +78,18 @@ def read_operator(reader: "Reader") -> Node:
     reader.integrals -= 1
     reader.pop()
     return Node("call", (body.bare(), Node("tuple", (reader.symbol(), low, high))), "Integral")
+
+
+def _cut_side(reader: "Reader") -> tuple[Node, ...]:
+    """Take the sign of 0^+, 0^{+} or 0+ out of the subscript that comes next."""
+    end = reader.past_group(1) - 1
+    for sign in "+-":
+        for ending in (["^", "{", sign, "}"], ["^", sign], [sign]):
+            start = end - len(ending)
+            if start > 1 and [reader.peek(n) for n in range(start, end)] == ending:
+                del reader.tokens[reader.index + start : reader.index + end]
+                return (Node("side", text=f"'{sign}'"),)
+    return ()
 
 
 def _limit(reader: "Reader", sign: str) -> Node:

@@ -5,7 +5,6 @@ from functools import reduce
 
 import sympy as sp
 
-from deriv.algebra.calculus import worked_out
 from deriv.algebra.domain import POSITIVE, REAL, Domain, Range
 from deriv.algebra.signs import is_empty
 from deriv.catalogue.catalogue import Catalogue
@@ -15,11 +14,12 @@ from deriv.catalogue.symbols import Symbol
 from deriv.errors import DerivError, blame, suggest
 from deriv.notation.latex_symbols import symbol_latex
 from deriv.notation.names import symbol_key
-from deriv.notation.symbolic import symbol
+from deriv.notation.parser import parse
+from deriv.notation.symbolic import symbol, to_text, variable_of
 from deriv.notation.tree import Node
 from deriv.notation.units import Unit, convert
 from deriv.verify.compare.sides import Side, as_written, catalogue_side, is_id, typed_side, with_rates
-from deriv.verify.compare.where import Where, range_from, read_where
+from deriv.verify.compare.where import Where, range_from
 
 PLACES = ("the first side", "the second side")
 
@@ -38,13 +38,28 @@ class Claim:
     units: dict[str, Unit]
     typed: dict[str, str]  # the user's spelling of each name in `where`
     notes: tuple[str, ...]
+    orders: tuple[str, ...] = ()  # for two inequalities, how each of `values` stands to zero
+    typed_values: tuple[Node, ...] = ()  # `values` for the referee, if they hold calculus
 
 
-def read_claim(a: object, b: object, where: object, catalogue: Catalogue | None) -> Claim:
+@dataclass(frozen=True)
+class Request:
+    """What was asked, in a form that can be sent to a worker process."""
+
+    texts: tuple[str, ...]
+    limits: Where
+    catalogue: Catalogue | None = None
+    tolerance: object = None
+    absolute: bool = False
+
+
+def read_claim(request: Request) -> Claim:
     notes: list[str] = []
-    limits = read_where(where)
-    sides = _read_sides((a, b), limits, catalogue, notes)
+    limits, sides = request.limits, read_sides(request, notes)
     shown = tuple(side.node for side in sides)
+    orders = tuple(side.order for side in sides if side.order)
+    if len(orders) == 1:
+        raise DerivError("an inequality can be compared only with another inequality")
     sides = _with_one_output(sides, notes)
     declared = merged(*(side.formula.symbols.values() for side in sides if side.formula))
     used = [name for node in (*(side.node for side in sides), *limits.conditions) for name in node.names()]
@@ -66,7 +81,7 @@ def read_claim(a: object, b: object, where: object, catalogue: Catalogue | None)
         notes.append(f"The typed side relates {reading}, as the catalogue's formula does.")
     return Claim(
         nodes=shown,
-        values=tuple(worked_out(value, domain) for value in values),
+        values=tuple(values),
         written=tuple(written),
         are_equations=are_equations,
         output=output,
@@ -75,11 +90,23 @@ def read_claim(a: object, b: object, where: object, catalogue: Catalogue | None)
         units={name: item.unit for name, item in declared.items()},
         typed={common.spelling(name): typed for name, typed in limits.typed.items()},
         notes=tuple(notes),
+        orders=orders,
+        typed_values=_typed_values(sides, values, common),
     )
 
 
-def _read_sides(given: tuple[object, ...], limits: Where, catalogue: Catalogue | None, notes: list[str]) -> list[Side]:
-    found = {n: catalogue_side(catalogue or Catalogue(()), str(item)) for n, item in enumerate(given) if is_id(item)}
+def _typed_values(sides: list[Side], values: list[sp.Expr], common: Scope) -> tuple[Node, ...]:
+    """With units to convert, they are written out again from `values`, before any integral is worked out."""
+    if not any(variable_of(part) for side in sides for part in side.node.walk()):
+        return ()
+    if any(side.formula for side in sides):
+        return tuple(parse(to_text(value)) for value in values)
+    return tuple(common.spelled(side.node.args[1] if side.is_equation else side.node) for side in sides)
+
+
+def read_sides(request: Request, notes: list[str]) -> list[Side]:
+    given, limits = request.texts, request.limits
+    found = {n: catalogue_side(request.catalogue or Catalogue(()), item) for n, item in enumerate(given) if is_id(item)}
     declared = merged(*(side.formula.symbols.values() for side in found.values() if side.formula))
     keys = set(map(symbol_key, declared))
     names = {name: symbol_latex(name, item.latex) for name, item in declared.items()}

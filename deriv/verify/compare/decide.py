@@ -5,11 +5,13 @@ from dataclasses import dataclass, replace
 import sympy as sp
 
 from deriv.algebra.bounds import BUDGET, ErrorBound, worst_error
+from deriv.algebra.calculus import worked_out
 from deriv.algebra.domain import Domain, Point, Range
 from deriv.algebra.equations import equivalent, lone_solution, without
 from deriv.algebra.gaps import find_gap
-from deriv.algebra.identity import is_zero, prove, undefined_points
-from deriv.algebra.intervals import undefined_at, value_at
+from deriv.algebra.identity import Proof, is_zero, prove, undefined_points
+from deriv.algebra.inequalities import same_claim
+from deriv.algebra.intervals import holds_at, undefined_at, value_at
 from deriv.algebra.isolate import solve_for
 from deriv.algebra.sampling import contains, samples
 from deriv.algebra.validity import valid_ranges
@@ -18,6 +20,7 @@ from deriv.notation.quantity import read_quantity, split_quantity
 from deriv.notation.symbolic import symbol
 from deriv.notation.units import Unit, conversion
 from deriv.verify.compare.claim import PLACES, Claim
+from deriv.verify.compare.unevaluated import CALCULUS, by_numbers, has_value, refereed
 
 _SIDE_BUDGET = 600  # boxes, for an enclosure that only stands beside a verdict
 _NUDGE = sp.Rational(1, 10**40)
@@ -40,26 +43,67 @@ def decide(claim: Claim, tolerance: object = None, absolute: bool = False) -> Fi
     limit = None
     if tolerance is not None:
         with blame("tolerance"):
+            if claim.orders:
+                raise DerivError("two inequalities are one claim or not; they have no error to bound")
             limit, absolute = _tolerance(tolerance, absolute, claim.units.get(claim.output))
-        claim = _solved(claim) if claim.are_equations else claim
-    (a, b), domain = claim.values, claim.domain
-    proof = equivalent(a, b, domain) if claim.are_equations else prove(a, b, domain)
-    faults = [undefined_points(side, domain) for side in claim.written]
-    undefined = tuple(place.capitalize() + f[2:] for place, found in zip(PLACES, faults, strict=True) for f in found)
+    # Hard integrals need not be worked out to see that they equal themselves.
+    is_alike = claim.nodes[0] == claim.nodes[1] and claim.values[0] == claim.values[1]
+    if is_alike and has_value(claim.values[0], claim.domain):
+        bound, steps = None if claim.are_equations else ErrorBound(0.0, 0.0, None), ("The sides are written alike.",)
+        return Finding(claim, "proved", absolute, limit, steps, undefined=_undefined(claim), bound=bound)
+    claim = prepared(claim, solved=tolerance is not None)
+    proof, undefined = _proof(claim), _undefined(claim)
     finding = Finding(claim, proof.verdict, absolute, limit, proof.steps, proof.witness, undefined)
-    if proof.verdict != "proved" and not claim.are_equations:
+    is_doubted = proof.verdict == "undecided" and bool(claim.typed_values)  # its closed forms are no base for a bound
+    if proof.verdict != "proved" and not claim.are_equations and not is_doubted:
         finding = _with_error(finding)
     if finding.verdict != "refuted" and undefined and not claim.are_equations and (lone := _lone_value(claim)):
         step = f"At the witness and near it, {lone[1]} has no real value, though the other has one."
         return replace(finding, verdict="refuted", witness=lone[0], steps=(step,))
     if finding.verdict != "refuted" and undefined and claim.are_equations:
         for n in (0, 1):
-            if point := lone_solution(claim.values[n], claim.written[n], claim.written[1 - n], domain):
+            if point := _lone_solution(claim, n):
                 step = f"At the witness {PLACES[n]} holds, but the other has no real value."
                 return replace(finding, verdict="refuted", witness=point, steps=(step,))
     if finding.verdict == "proved" and not claim.are_equations:
         return replace(finding, bound=ErrorBound(0.0, 0.0, None))
     return finding
+
+
+def prepared(claim: Claim, solved: bool) -> Claim:
+    """With its calculus worked out; and if `solved`, with its equations solved for their result."""
+    claim = replace(claim, values=tuple(worked_out(value, claim.domain) for value in claim.values))
+    return _solved(claim) if claim.are_equations and solved else claim
+
+
+def _proof(claim: Claim) -> Proof:
+    if any(value.has(*CALCULUS) for value in claim.values):
+        proof = by_numbers(claim)
+    elif claim.orders:
+        proof = same_claim(_inequality(claim, 0), _inequality(claim, 1), claim.domain)
+    else:
+        proof = (equivalent if claim.are_equations else prove)(claim.values[0], claim.values[1], claim.domain)
+    return refereed(proof, claim) if claim.typed_values else proof
+
+
+def _undefined(claim: Claim) -> tuple[str, ...]:
+    faults = {side: undefined_points(side, claim.domain) for side in set(claim.written)}
+    return tuple(
+        name.capitalize() + f[2:] for name, side in zip(PLACES, claim.written, strict=True) for f in faults[side]
+    )
+
+
+def _inequality(claim: Claim, n: int) -> sp.Rel:
+    return sp.Rel(claim.values[n], 0, claim.orders[n], evaluate=False)
+
+
+def _lone_solution(claim: Claim, n: int) -> Point | None:
+    """A point at which one relation holds and the other has no value."""
+    own, other = claim.written[n], claim.written[1 - n]
+    if not claim.orders:
+        return lone_solution(claim.values[n], own, other, claim.domain)
+    met = (point for point in samples(claim.domain, 60) if holds_at(_inequality(claim, n), point))
+    return next((point for point in met if undefined_at(other, point) and value_at(own, point) is not None), None)
 
 
 def _with_error(finding: Finding) -> Finding:
@@ -74,7 +118,7 @@ def _with_error(finding: Finding) -> Finding:
         found = worst_error(a, b, domain, absolute=absolute, tolerance=limit, budget=budget)
         return found if found.point is None else replace(found, point=found.point | fixed)
 
-    if (a - b).has(sp.zoo, sp.nan, sp.I, sp.Integral, sp.Sum, sp.Limit):
+    if a.has(*CALCULUS) or b.has(*CALCULUS) or (a - b).has(sp.zoo, sp.nan, sp.I):
         if limit is None:
             return finding
         return replace(finding, verdict="undecided", witness=None, steps=("No real closed form was found to bound.",))

@@ -31,40 +31,46 @@ class Side:
         return self.node.op == "relation"
 
     @property
+    def order(self) -> str:
+        """The sign of an inequality."""
+        return self.node.text if self.is_equation and self.node.text != "=" else ""
+
+    @property
     def output(self) -> str:
         """The symbol that it gives explicitly, if any."""
-        if not self.is_equation or (left := self.node.args[0].bare()).op != "name":
+        if not self.is_equation or self.order or (left := self.node.args[0].bare()).op != "name":
             return ""
         return "" if left.text in self.node.args[1].names() else left.text
 
 
-def is_id(given: object) -> bool:
-    return isinstance(given, str) and bool(_ID.fullmatch(given.strip()))
+def is_id(given: str) -> bool:
+    return bool(_ID.fullmatch(given.strip()))
 
 
 def catalogue_side(catalogue: Catalogue, entry_id: str) -> Side:
     formula = catalogue.formula(entry_id.strip())
-    if len(formula.written) != 1 or formula.written[0].text != "=":
-        raise DerivError(f"{formula.id} is a system or a criterion; only a single equation can be compared")
+    if len(formula.written) != 1:
+        raise DerivError(f"{formula.id} is a system; only a single equation or inequality can be compared")
     if any(item.depends for item in formula.symbols.values()) or any(c.text == "=" for c in formula.where):
         raise DerivError(f"the symbols of {formula.id} depend on one another; prove it with a check in a file")
     return Side(formula.written[0], formula)
 
 
-def typed_side(given: object, names: Mapping[str, str], notes: list[str]) -> Side:
-    text = given if isinstance(given, str) else _as_text(given)
+def typed_side(text: str, names: Mapping[str, str], notes: list[str]) -> Side:
     if len(text) > MAX_LENGTH:
         raise DerivError(f"it has {len(text)} characters; the limit is {MAX_LENGTH}")
     node = (read_latex(text, names, notes=notes) if is_latex(text) else parse(text)).bare()
-    if is_condition(node) and node.text != "=":
-        raise DerivError("give an expression or one equation, not an inequality, a chain or a system")
+    if is_condition(node) and (node.op != "relation" or node.text == "!="):
+        raise DerivError("give an expression, one equation or one inequality, not a chain, a system or !=")
     return Side(node)
 
 
-def _as_text(given: object) -> str:
+def as_text(given: object) -> str:
+    if isinstance(given, str):
+        return given
     if isinstance(given, Real) and not isinstance(given, bool | sp.Basic):
         given = sp.Float(given) if isinstance(given, float) else sp.S(given)
-    if not isinstance(given, sp.Expr | sp.Eq) or getattr(given, "is_Matrix", False):
+    if not isinstance(given, sp.Expr | sp.Rel) or getattr(given, "is_Matrix", False):
         raise DerivError(f"expected text, a number or a SymPy expression, not a {type(given).__name__}")
     if given.has(sp.I, sp.nan, sp.zoo, AppliedUndef) or given in (sp.oo, -sp.oo):
         raise DerivError("it must be real and finite, and have no unknown function")

@@ -13,7 +13,7 @@ from deriv.errors import DerivError, blame
 from deriv.notation.latex_reader import is_latex, read_latex
 from deriv.notation.names import symbol_key
 from deriv.notation.parser import parse
-from deriv.notation.quantity import read_quantity, split_quantity
+from deriv.notation.quantity import detached, read_quantity, split_quantity
 from deriv.notation.tree import Node
 from deriv.notation.units import Unit, convert, parse_unit
 
@@ -39,7 +39,8 @@ def read_where(where: object) -> Where:
             name = _name(typed)
             if symbol_key(name) in map(symbol_key, found.ends):
                 raise DerivError("it has two ranges")
-            found.ends[name], found.typed[name] = _ends(value), typed
+            low, high = map(detached, _ends(value))
+            found.ends[name], found.typed[name] = (low, high), typed
     return found
 
 

@@ -1,0 +1,99 @@
+"""Does one inequality follow from others, and are two inequalities one claim?"""
+
+from collections.abc import Iterator
+from itertools import chain
+
+import sympy as sp
+
+from deriv.algebra.domain import Domain, Point
+from deriv.algebra.elimination import sign_range
+from deriv.algebra.identity import Proof, is_zero
+from deriv.algebra.intervals import holds_at, rational, value_at
+from deriv.algebra.isolate import solve_for
+from deriv.algebra.sampling import contains, samples
+from deriv.algebra.signs import is_defined, signs_of
+
+_JUMPS = (sp.Piecewise, sp.floor, sp.ceiling, sp.sign, sp.Mod, sp.Abs, sp.Min, sp.Max, sp.atan2, sp.acot)
+_BUDGET = 200
+
+
+def slack(relation: sp.Rel) -> sp.Expr:
+    """What is positive where an inequality holds."""
+    return relation.rhs - relation.lhs if "<" in relation.rel_op else relation.lhs - relation.rhs
+
+
+def _allowed(relation: sp.Rel) -> set[int]:
+    return {-1, 1} if relation.rel_op == "!=" else {0, 1} if "=" in relation.rel_op else {1}
+
+
+def follows(claim: sp.Rel, domain: Domain) -> bool:
+    """Whether it is shown to hold wherever the domain's conditions do."""
+    if signs_of(slack(claim), domain) <= _allowed(claim):
+        return True
+    orders = (c for c in domain.conditions if isinstance(c, sp.Rel) and "!=" not in (c.rel_op, claim.rel_op))
+    shared = ((given, s) for given in orders for s in sorted(given.free_symbols & claim.free_symbols, key=str))
+    return any(_follows_along(claim, given, s, domain) for given, s in shared)
+
+
+def _follows_along(claim: sp.Rel, given: sp.Rel, s: sp.Symbol, domain: Domain) -> bool:
+    """Both gain slack as `s` moves one way, and the claim holds already where `given` starts to."""
+    wide = Domain(
+        {**domain.ranges, s: sign_range(domain.range_of(s))}, tuple(c for c in domain.conditions if not c.has(s))
+    )
+    old, new = slack(given), slack(claim)
+    if any(expr.has(*_JUMPS) or not is_defined(expr, wide, _BUDGET) for expr in (old, new)):
+        return False
+    trend = signs_of(old.diff(s), wide, _BUDGET)
+    if trend not in ({1}, {-1}) or signs_of(new.diff(s), wide, _BUDGET) != trend:
+        return False
+    solution = solve_for(old, s, wide)
+    for root in solution.roots if solution else ():
+        is_inside = is_defined(root, wide, _BUDGET) and signs_of(root, wide, _BUDGET) <= signs_of(s, wide)
+        if is_inside and is_zero(old.xreplace({s: root}), wide):
+            there = new.xreplace({s: root})
+            signs = {0} if is_zero(there, wide) else signs_of(there, wide)
+            return signs <= (_allowed(claim) if 0 in _allowed(given) else {0, 1})
+    return False
+
+
+def counterexamples(claim: sp.Rel, domain: Domain) -> Iterator[Point]:
+    """Points of the domain at which it certainly fails: anywhere, then beside the edges of the conditions."""
+    inner = list(samples(domain, 60, symbols=claim.free_symbols))
+    corners = samples(domain, 100, 1, symbols=claim.free_symbols, edges=True)
+    for point in chain(inner, corners, _beside_edges(domain, inner[:8])):
+        if holds_at(claim, point) is False and value_at(slack(claim), point) is not None and contains(domain, point):
+            yield point
+
+
+def _beside_edges(domain: Domain, points: list[Point]) -> Iterator[Point]:
+    for edge in (slack(c) for c in domain.conditions if isinstance(c, sp.Rel)):
+        for s in sorted(edge.free_symbols, key=str):
+            solution = solve_for(edge, s, domain)
+            for root, point in ((root, point) for root in (solution.roots if solution else ()) for point in points):
+                if (value := value_at(root, point)) is None:
+                    continue
+                for digits in (2, 4, 8, 16, 24):
+                    near = sp.Rational(str(sp.Float(rational(value.mid()), digits + 2)))
+                    yield from (point | {s: near * (1 + sp.Rational(side, 10**digits))} for side in (1, -1))
+                if (exact := root.xreplace(point)).is_Rational:
+                    yield point | {s: exact}
+
+
+def same_claim(first: sp.Rel, second: sp.Rel, domain: Domain) -> Proof:
+    """A witness meets one and not the other. The steps say which way an implication does hold."""
+    steps, witness, shown = [], None, 0
+    for given, claim, (a, b) in ((first, second, ("first", "second")), (second, first, ("second", "first"))):
+        met = Domain(domain.ranges, (*domain.conditions, given))
+        if point := next(counterexamples(claim, met), None):
+            steps += [f"At the witness the {a} inequality holds and the {b} does not."] * (witness is None)
+            witness = witness or point
+        elif follows(claim, met):
+            steps.append(f"Wherever the {a} holds, so does the {b}.")
+            shown += 1
+    if witness:
+        return Proof("refuted", tuple(steps), witness)
+    if not any(samples(Domain(domain.ranges, (*domain.conditions, first)), 1)):
+        return Proof("undecided", ("No point of the ranges was found that meets either inequality.",))
+    return (
+        Proof("proved", tuple(steps)) if shown == 2 else Proof("tested", (*steps, "They agree at every point tried."))
+    )

@@ -1,0 +1,82 @@
+"""Sides with integrals, sums or limits: closed forms go before the referee, and the rest is judged by numbers."""
+
+from dataclasses import replace
+
+import sympy as sp
+
+from deriv.algebra.domain import Domain, Point
+from deriv.algebra.identity import Proof
+from deriv.algebra.reals import Real, real, real_or_none
+from deriv.algebra.sampling import samples
+from deriv.errors import DerivError
+from deriv.notation.parser import parse
+from deriv.notation.symbolic import to_text
+from deriv.notation.tree import Node
+from deriv.verify.compare.claim import PLACES, Claim
+from deriv.verify.hand_over import NOT_JUDGED
+from deriv.verify.referee.case import Case, Solution, Span
+from deriv.verify.referee.ruling import Dissent, confirm_proof, confirm_refutation
+from deriv.verify.referee.values import CannotApply
+
+CALCULUS = (sp.Integral, sp.Sum, sp.Limit)
+_POINTS = 10
+_APART = 1e-9  # quadrature is good to about 1e-13
+
+
+def has_value(expr: sp.Expr, domain: Domain) -> bool:
+    return _is_computable(expr) and any(_value(expr, point) is not None for point in samples(domain, 3))
+
+
+def by_numbers(claim: Claim) -> Proof:
+    """Where no closed form was found. Agreement is then a test, and never a proof."""
+    if not all(map(_is_computable, claim.values)):
+        sides = " A limit must be the same from both sides, unless it names one: Limit(f, x, 0, '+')."
+        is_limit = any(side.has(sp.Limit) for side in claim.values)
+        return Proof("undecided", ("No value was found for a limit or an infinite sum." + sides * is_limit,))
+    if claim.are_equations:
+        return Proof("undecided", ("No closed form was found for an integral or a sum in the equations.",))
+    agreed, lacking = 0, ""
+    for point in samples(claim.domain, _POINTS, edges=True):
+        a, b = (_value(side, point) for side in claim.values)
+        if a is not None and b is not None and abs(a - b) > _APART * max(abs(a), abs(b)) > 0:
+            return Proof(
+                "refuted", ("No closed form was found. By quadrature, the sides differ at the witness.",), point
+            )
+        agreed += a is not None and b is not None
+        if (a is None) != (b is None):
+            lacking = f"At {', '.join(f'{s} = {x}' for s, x in point.items())}, {PLACES[b is None]} has no value."
+    if lacking or not agreed:
+        return Proof("undecided", (lacking or "No point was found where both sides can be evaluated.",))
+    return Proof("tested", (f"No closed form was found. By quadrature, the sides agree at {agreed} points.",))
+
+
+def refereed(proof: Proof, claim: Claim) -> Proof:
+    """The hunt for a counterexample sees only the closed forms. The referee sees the sides as they were typed."""
+    if proof.verdict == "undecided":
+        return proof
+    if claim.are_equations:
+        return replace(proof, steps=(*proof.steps, f"{NOT_JUDGED}: it compares values, and these are relations."))
+    ranges = claim.domain.ranges
+    spans = {s.name: Span(r.low, r.high, (r.open_low, r.open_high), r.integer) for s, r in ranges.items()}
+    inner = {name: Span(-sp.oo, sp.oo) for node in claim.typed_values for name in node.names()}
+    conditions = tuple(parse(to_text(condition)) for condition in claim.domain.conditions)
+    case = Case(inner | spans, conditions, (Node("relation", claim.typed_values, "="),))
+    solution = Solution({}, [{s.name: value for s, value in (proof.witness or {}).items()}])
+    try:
+        (confirm_refutation if proof.verdict == "refuted" else confirm_proof)(case, [solution])
+    except CannotApply as cause:
+        return replace(proof, steps=(*proof.steps, f"{NOT_JUDGED}: {cause}."))
+    except Dissent as cause:
+        return Proof("undecided", (f"The prover says {proof.verdict}, but the referee does not agree: {cause}.",))
+    return replace(proof, steps=(*proof.steps, "The referee evaluated the sides as they were typed, and agrees."))
+
+
+def _is_computable(expr: sp.Expr) -> bool:
+    return not expr.has(sp.Limit) and not any(part.has(sp.oo, -sp.oo) for part in expr.atoms(sp.Sum))
+
+
+def _value(expr: sp.Expr, point: Point) -> Real | None:
+    try:
+        return real_or_none(expr, {s: real(x) for s, x in point.items()})
+    except DerivError:  # a function that only SymPy's answers contain
+        return None
