@@ -4,9 +4,9 @@ import json
 
 from deriv.catalogue.catalogue import Catalogue
 from deriv.catalogue.caveats import Ancestry
-from deriv.verify.facts import Findings, facts_of
 from deriv.verify.methods import run_check
-from deriv.verify.verdicts import combine
+from deriv.verify.run.findings import Findings, traits_of
+from deriv.verify.run.verdicts import combine
 
 
 def toml(value):
@@ -39,5 +39,5 @@ def standing(catalogue, entry_id):
     checks = catalogue.checks(entry_id)
     parents = {name: standing(catalogue, name) for check in checks for name in check.parents}
     outcomes = tuple(run_check(check, catalogue) for check in checks)
-    findings = Findings(facts_of(catalogue, entry_id), outcomes)
+    findings = Findings(traits_of(catalogue, entry_id), outcomes)
     return combine(entry_id, findings, parents, Ancestry(catalogue).of(entry_id))

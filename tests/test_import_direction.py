@@ -10,7 +10,7 @@ faults = runpy.run_path(str(Path(__file__).parent.parent / ".ci" / "imports.py")
     ("source", "count"),
     [
         ("from deriv.notation import tree\nfrom . import signs\nimport sympy", 0),
-        ("def f():\n    import deriv.verify.runner", 1),
+        ("def f():\n    import deriv.verify.run.runner", 1),
         ("from deriv import calc", 1),
         ("from ..catalogue import fields", 1),
         ("import_module(f'deriv.cli.{name}')", 1),

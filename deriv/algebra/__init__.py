@@ -1,1 +1,1 @@
-"""Mathematics that knows no files: identity proofs, error bounds, elimination, Lagrange's equations."""
+"""Elimination, calculus and rearranging."""

@@ -5,11 +5,11 @@ from dataclasses import replace
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from deriv.algebra.domain import REAL, Domain, Range
-from deriv.algebra.identity import is_zero
-from deriv.algebra.intervals import enclose, requirements, value_at
-from deriv.algebra.sampling import samples
-from deriv.algebra.signs import doubts, signs_of
+from deriv.identities.identity import is_zero
+from deriv.intervals.sampling import samples
+from deriv.intervals.signs import doubts, signs_of
+from deriv.intervals.values import enclose, requirements, value_at
+from deriv.numeric.domain import REAL, Domain, Range
 
 _JUMPS = (sp.Piecewise, sp.floor, sp.ceiling, sp.sign, sp.Mod, sp.atan2, sp.acot)
 _NO_VALUE = (sp.nan, sp.zoo, sp.oo, -sp.oo, sp.I, sp.AccumBounds)

@@ -6,11 +6,11 @@ from itertools import islice
 
 import sympy as sp
 
-from deriv.algebra.domain import Domain, Range
-from deriv.algebra.factoring import factored
-from deriv.algebra.identity import is_zero
-from deriv.algebra.isolate import Solution, degree, solve_for
-from deriv.algebra.signs import signs_of
+from deriv.identities.identity import is_zero
+from deriv.identities.isolate import Solution, degree, solve_for
+from deriv.intervals.factoring import factored
+from deriv.intervals.signs import signs_of
+from deriv.numeric.domain import Domain, Range
 
 # How willing we are to eliminate a symbol. One with no rank, such as the variable of a limit, is never eliminated.
 HELPER, OUTPUT, PARAMETER, CHOSEN, INPUT = range(5)

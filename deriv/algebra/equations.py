@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import sympy as sp
 from flint import arb
 
-from deriv.algebra.domain import Domain, Point
-from deriv.algebra.identity import Proof, is_zero, prove
-from deriv.algebra.intervals import rational, sign_at, undefined_at, value_at
-from deriv.algebra.isolate import solve_for
-from deriv.algebra.sampling import contains, samples
-from deriv.algebra.signs import is_empty, signs_of
+from deriv.identities.identity import Proof, is_zero, prove
+from deriv.identities.isolate import solve_for
+from deriv.intervals.sampling import contains, samples
+from deriv.intervals.signs import is_empty, signs_of
+from deriv.intervals.values import rational, sign_at, undefined_at, value_at
+from deriv.numeric.domain import Domain, Point
 
 _MAX_OPERATIONS = 150
 

@@ -5,13 +5,13 @@ from itertools import chain
 
 import sympy as sp
 
-from deriv.algebra.domain import Domain, Point
 from deriv.algebra.elimination import sign_range
-from deriv.algebra.identity import Proof, is_zero
-from deriv.algebra.intervals import holds_at, rational, value_at
-from deriv.algebra.isolate import solve_for
-from deriv.algebra.sampling import contains, samples
-from deriv.algebra.signs import is_defined, signs_of
+from deriv.identities.identity import Proof, is_zero
+from deriv.identities.isolate import solve_for
+from deriv.intervals.sampling import contains, samples
+from deriv.intervals.signs import is_defined, signs_of
+from deriv.intervals.values import holds_at, rational, value_at
+from deriv.numeric.domain import Domain, Point
 
 _JUMPS = (sp.Piecewise, sp.floor, sp.ceiling, sp.sign, sp.Mod, sp.Abs, sp.Min, sp.Max, sp.atan2, sp.acot)
 _BUDGET = 200

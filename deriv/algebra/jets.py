@@ -7,11 +7,11 @@ from functools import partial
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from deriv.algebra.domain import Domain
-from deriv.algebra.factoring import factored
-from deriv.algebra.isolate import solve_for
-from deriv.algebra.signs import signs_of
+from deriv.identities.isolate import solve_for
+from deriv.intervals.factoring import factored
+from deriv.intervals.signs import signs_of
 from deriv.notation.symbolic import symbol, to_text
+from deriv.numeric.domain import Domain
 
 OPAQUE = (sp.Integral, sp.Sum, sp.Limit)
 

@@ -45,14 +45,14 @@ class Book(Mapping[str, Any]):
 
     def verify(self, *selection: str | os.PathLike[str], cache: bool = True) -> list[Result]:
         """The results for any mix of ids, topics and loaded files; with none, for the whole book."""
-        from deriv.verify.runner import verify
+        from deriv.verify.run.runner import verify
 
         items = [item if isinstance(item, str) else Path(item) for item in selection]
         return verify(self._catalogue, self._catalogue.select(items), cache=cache)
 
     def errata(self, *selection: str | os.PathLike[str], cache: bool = True) -> list[dict[str, Any]]:
         """The sources' mistakes, as `deriv errata --json` gives them."""
-        from deriv.verify.errata import errata
+        from deriv.verify.errata.listing import errata
 
         items = [item if isinstance(item, str) else Path(item) for item in selection]
         return errata(self._catalogue, self._catalogue.select(items), cache=cache)

@@ -9,22 +9,22 @@ from typing import Any
 
 import sympy as sp
 
-from deriv.algebra.bounds import ErrorBound
-from deriv.algebra.domain import Point, Range
 from deriv.catalogue.catalogue import Catalogue
 from deriv.errors import DerivError, blame
-from deriv.notation.latex_printer import to_latex
+from deriv.intervals.worst_error.bounds import ErrorBound
+from deriv.notation.latex.printer import to_latex
 from deriv.notation.quantity import detached
 from deriv.notation.tree import Node
-from deriv.sheets import comparison_text as text
-from deriv.sheets.phrases import sentence
+from deriv.numeric.domain import Point, Range
+from deriv.render.phrases import sentence
+from deriv.render.text import comparison as text
 from deriv.verify.compare.claim import PLACES, Request, read_claim, read_sides
 from deriv.verify.compare.decide import decide, prepared
 from deriv.verify.compare.sides import as_text
 from deriv.verify.compare.unevaluated import CALCULUS
 from deriv.verify.compare.where import read_where
 from deriv.verify.result import BUDGET
-from deriv.verify.workers import Unfinished, within_budget
+from deriv.verify.run.workers import Unfinished, within_budget
 
 
 @dataclass(frozen=True)
@@ -120,7 +120,7 @@ class Comparison:
 
     def plot(self, file: str | os.PathLike[str] | None = None) -> Any:
         """The error as a Matplotlib figure, also written to `file` (.png, .svg or .pdf) if one is given."""
-        from deriv.sheets.error_plot import error_figure, save_figure
+        from deriv.render.plots.comparison import error_figure, save_figure
 
         report = self._report
         claim = prepared(read_claim(self._request), solved=report.tolerance is not None)

@@ -8,7 +8,7 @@ from deriv.calc.design.terms import each
 from deriv.calc.pint_output import to_pint
 from deriv.catalogue.catalogue import Catalogue
 from deriv.errors import DerivError, suggest
-from deriv.sheets.design_text import design_text
+from deriv.render.text.design import design_text
 
 
 class DesignResult:
@@ -31,7 +31,7 @@ class DesignResult:
 
     def save(self, path: str | Path) -> None:
         """Write the calculation report: .pdf, .html, .md or .tex."""
-        from deriv.sheets.report_design import save_report
+        from deriv.render.reports.design import save_report
 
         save_report(Path(path), self._catalogue, self._design)
 

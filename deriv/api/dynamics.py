@@ -10,7 +10,7 @@ from deriv.calc.dynamics.modes import Modes
 from deriv.calc.dynamics.simplify import Simplified, simplify
 from deriv.errors import DerivError, suggest
 from deriv.files import write_atomically
-from deriv.sheets.dynamics_text import modes_text, run_text
+from deriv.render.text.dynamics import modes_text, run_text
 
 if TYPE_CHECKING:
     from deriv.calc.dynamics.simulate import Run
@@ -37,7 +37,7 @@ class ModesResult:
 
     def plot(self, path: str | Path | None = None, drive: str | None = None) -> Any:
         """A Matplotlib figure, which is also saved if there is a path."""
-        from deriv.sheets.dynamics_plots import modes_figure
+        from deriv.render.plots.dynamics import modes_figure
 
         return _saved(modes_figure(self._modes, self._modes.response(None, drive)), path)
 
@@ -64,7 +64,7 @@ class SimulationResult:
 
     def plot(self, path: str | Path | None = None) -> Any:
         """A Matplotlib figure, which is also saved if there is a path."""
-        from deriv.sheets.dynamics_plots import run_figure
+        from deriv.render.plots.dynamics import run_figure
 
         return _saved(run_figure(self._run), path)
 
@@ -73,7 +73,7 @@ class SimulationResult:
 
 
 def _saved(figure: Any, path: str | Path | None) -> Any:
-    from deriv.sheets.error_plot import save_figure
+    from deriv.render.plots.comparison import save_figure
 
     if path is not None:
         save_figure(figure, Path(path))

@@ -43,7 +43,7 @@ class Entry:
 
     def verify(self, *, cache: bool = True) -> Result:
         """Run its checks and those of all that it rests on."""
-        from deriv.verify.runner import verify
+        from deriv.verify.run.runner import verify
 
         return verify(self._catalogue, [self.id], cache=cache)[0]
 
@@ -87,7 +87,7 @@ class Formula(Entry):
 
     @cached_property
     def _warnings(self) -> list[str]:
-        from deriv.verify.trust import warnings_about
+        from deriv.verify.run.doubts import warnings_about
 
         return warnings_about(self._catalogue, self.id)
 
@@ -104,7 +104,7 @@ class Formula(Entry):
         return formula_kernel(self._entry, target)
 
     def latex(self) -> str:
-        from deriv.sheets.equations import formula_latex
+        from deriv.render.equations import formula_latex
 
         return formula_latex(self._entry)
 
@@ -125,8 +125,8 @@ class Model(Formula):
 
     def matrices(self) -> tuple[sp.Matrix, ...]:
         """Mass, damping and stiffness. For a nonlinear model, a warning says where they are linearised."""
-        from deriv.algebra.motion import dense
         from deriv.catalogue.model_forms import linearised
+        from deriv.mechanics.motion import dense
 
         linear = linearised(self._entry)
         if linear.remark:
@@ -204,7 +204,7 @@ class Procedure(Entry):
         from deriv.api.design import DesignResult
         from deriv.calc.design.plan import plan_of
         from deriv.calc.design.run import design
-        from deriv.verify.trust import doubts_about
+        from deriv.verify.run.doubts import doubts_about
 
         found = design(plan_of(self._catalogue, self.id), _named(values))
         for text in (*found.warnings, *doubts_about(self._catalogue, self.id)):

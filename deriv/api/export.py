@@ -13,9 +13,9 @@ from deriv.kernels.export import targets
 from deriv.kernels.export.gather import Verdict, gather
 from deriv.kernels.export.names import ascii_name
 from deriv.kernels.export.routine import Library
-from deriv.sheets.verdict_text import UNCONFIRMED
+from deriv.render.text.verdicts import UNCONFIRMED
 from deriv.verify.result import FAILING, Result
-from deriv.verify.runner import verify
+from deriv.verify.run.runner import verify
 
 _FEW_FILES = 6
 

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import sympy as sp
 
-from deriv.algebra.reals import Undefined, real
 from deriv.calc.answer import Answer
 from deriv.calc.inputs import read_inputs, spelling
 from deriv.calc.report import NoSolution, Report
@@ -16,6 +15,7 @@ from deriv.errors import DerivError
 from deriv.kernels.explicit import require_matching_units
 from deriv.notation.symbolic import symbol
 from deriv.notation.units import Unit, parse_unit
+from deriv.numeric.reals import Undefined, real
 
 _NUDGE = 1e-9
 

@@ -7,7 +7,7 @@ import sympy as sp
 
 from deriv.calc.answer import Answer, Value
 from deriv.calc.table_keys import Given, read_keys
-from deriv.calc.table_search import MissingCell, Reading, Search
+from deriv.calc.table_search import MissingCell, Reading, RowFinder
 from deriv.catalogue.table import ROUNDINGS, Column, Table
 from deriv.errors import DerivError, blame
 from deriv.notation.units import convert, parse_unit
@@ -33,7 +33,7 @@ def look_up(table: Table, values: Mapping[str, object], target: str | None = Non
         given, notes = read_keys(table, values)
         if wanted[0].name in given and wanted[0].match in ("band", "linear") and table.results:
             raise DerivError(f"{wanted[0].name} is given; the results are {', '.join(c.name for c in table.results)}")
-        search = Search(table, given)
+        search = RowFinder(table, given)
         found, missing = _read_all(search, wanted, given)
         (column, reading), *others = found
         if unit is not None:
@@ -51,7 +51,7 @@ def _outputs(table: Table) -> list[Column]:
     return results + [key for key in table.keys if key.match in ROUNDINGS] or table.keys[-1:]
 
 
-def _read_all(search: Search, wanted: list[Column], given: Given) -> tuple[list[tuple[Column, Reading]], list[str]]:
+def _read_all(search: RowFinder, wanted: list[Column], given: Given) -> tuple[list[tuple[Column, Reading]], list[str]]:
     found, missing = [], []
     for column in wanted:
         if column.match and column.name not in given and column is not wanted[0]:

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 
 import sympy as sp
 
-from deriv.algebra.reals import Real, Values, mp, real
 from deriv.calc.answer import Answer, Value, show
 from deriv.calc.inputs import Given
 from deriv.calc.roots import MAX_ROOTS, distinct
@@ -18,6 +17,7 @@ from deriv.catalogue.symbols import Symbol
 from deriv.errors import DerivError
 from deriv.notation.symbolic import symbol
 from deriv.notation.units import Unit, conversion, parse_unit
+from deriv.numeric.reals import Real, Values, mp, real
 
 
 class NoSolution(DerivError):

@@ -5,8 +5,8 @@ from itertools import islice, pairwise
 
 import sympy as sp
 
-from deriv.algebra.domain import Range
-from deriv.algebra.reals import Real, Values, contains, ends_of, mp, real, real_or_none
+from deriv.numeric.domain import Range
+from deriv.numeric.reals import Real, Values, contains, ends_of, mp, real, real_or_none
 
 MAX_ROOTS = 6
 Curve = Callable[[Real], Real | None]

@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 
 import sympy as sp
 
-from deriv.algebra.domain import Range
 from deriv.algebra.linear import linear_parts
-from deriv.algebra.reals import Real, Undefined, Values, draw, mp, real
 from deriv.calc.roots import Undetermined
+from deriv.numeric.domain import Range
+from deriv.numeric.reals import Real, Undefined, Values, draw, mp, real
 
 _STARTS = 16
 

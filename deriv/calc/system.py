@@ -6,13 +6,13 @@ from itertools import islice
 
 import sympy as sp
 
-from deriv.algebra.domain import Range
 from deriv.algebra.linear import linear_parts
-from deriv.algebra.reals import Real, Undefined, Values, contains, ends_of, real, real_or_none
 from deriv.calc.roots import Undetermined, linear_root, search
 from deriv.calc.simultaneous import eliminate, newton, smallest_block
 from deriv.catalogue.symbols import Symbol
 from deriv.notation.tree import Node
+from deriv.numeric.domain import Range
+from deriv.numeric.reals import Real, Undefined, Values, contains, ends_of, real, real_or_none
 
 AGREEMENT = 1e-3  # inputs are rounded, so an equation among them is met if its sides are this close
 _MAX_BRANCHES = 24

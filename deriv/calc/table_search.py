@@ -27,7 +27,7 @@ class Reading(NamedTuple):
 
 
 @dataclass
-class Search:
+class RowFinder:
     table: Table
     given: Given
     notes: dict[str, None] = field(default_factory=dict)  # dictionaries as ordered sets

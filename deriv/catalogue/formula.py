@@ -7,7 +7,6 @@ from typing import ClassVar
 
 import sympy as sp
 
-from deriv.algebra.domain import Domain
 from deriv.catalogue import fields
 from deriv.catalogue.document import Document
 from deriv.catalogue.entry import ENTRY_KEYS, Entry, entry_fields
@@ -16,6 +15,7 @@ from deriv.catalogue.scope import Scope
 from deriv.catalogue.symbols import Symbol
 from deriv.errors import DerivError, blame
 from deriv.notation.tree import Node
+from deriv.numeric.domain import Domain
 
 KINDS = ("definition", "principle", "assumption", "derived", "approximation", "empirical", "criterion")
 _KEYS = (*ENTRY_KEYS, "kind", "equation", "latex", "units", "where", "symbols")
@@ -112,7 +112,7 @@ def read(entry_id: str, raw: fields.Raw, document: Document) -> Formula:
 
 
 def _refuse_empty_range(formula: Formula) -> None:
-    from deriv.algebra.signs import is_empty
+    from deriv.intervals.signs import is_empty
 
     if not any(item.depends for item in formula.symbols.values()) and is_empty(formula.domain()):
         conditions = " and ".join(map(str, formula.where))

@@ -8,8 +8,6 @@ from typing import Any, ClassVar
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from deriv.algebra.domain import REAL, Domain
-from deriv.algebra.lagrange import Clock, System
 from deriv.catalogue import fields
 from deriv.catalogue.document import Document
 from deriv.catalogue.driveline import as_energies
@@ -20,9 +18,11 @@ from deriv.catalogue.readings import dimension_fault
 from deriv.catalogue.scope import TIME, Scope, merged
 from deriv.catalogue.symbols import Symbol
 from deriv.errors import DerivError, blame, suggest
+from deriv.mechanics.lagrange import Clock, System
 from deriv.notation.parser import is_condition, parse
 from deriv.notation.symbolic import symbol, to_sympy, variable_of
 from deriv.notation.tree import Node
+from deriv.numeric.domain import REAL, Domain
 
 ENERGIES = ("kinetic", "potential", "dissipation")
 _EQUATION_LISTS = ("equations", "variables", "relations", "initial", "links")

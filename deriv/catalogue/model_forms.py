@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 
 import sympy as sp
 
-from deriv.algebra.linear_system import Unsolvable
-from deriv.algebra.motion import Matrices, accelerations
 from deriv.catalogue.model import Model
 from deriv.catalogue.symbols import Symbol
 from deriv.errors import DerivError
+from deriv.mechanics.linear_system import Unsolvable
+from deriv.mechanics.motion import Matrices, accelerations
 from deriv.notation.symbolic import symbol
 from deriv.notation.units import parse_unit
 

@@ -35,7 +35,7 @@ class Input:
 
 
 @dataclass(frozen=True)
-class Step:
+class Instruction:
     kind: str
     entry: str = ""  # the id of the formula or table
     subject: str = ""  # the symbol that is set or tried; what is rounded; an inline criterion
@@ -58,7 +58,7 @@ class Procedure(Entry):
     type: ClassVar[str] = "procedure"
     kind: ClassVar[str] = "procedure"
     inputs: tuple[Input, ...]
-    steps: tuple[Step, ...]
+    steps: tuple[Instruction, ...]
     results: tuple[str, ...] = ()  # the values that sum a run up
     own: Mapping[str, Symbol]  # these describe results, in place of the entries' own symbols
     shared: Mapping[str, Symbol]  # the file's
@@ -103,7 +103,7 @@ def _input(name: str, raw: fields.Raw, document: Document) -> Input:
     )
 
 
-def _step(raw: fields.Raw, document: Document) -> Step:
+def _step(raw: fields.Raw, document: Document) -> Instruction:
     kinds = [kind for kind in _STEP_KEYS if kind in raw]
     if len(kinds) != 1:
         raise DerivError(f"a step has exactly one of the keys {', '.join(_STEP_KEYS)}")
@@ -123,7 +123,7 @@ def _step(raw: fields.Raw, document: Document) -> Step:
         raise DerivError("`value` is missing")
     when = raw.get("when", "")
     chosen = when if isinstance(when, Mapping) else {}
-    return Step(
+    return Instruction(
         kind=kind,
         entry=entry and document.qualified(entry),
         subject="" if kind in ("use", "check") and entry else subject,

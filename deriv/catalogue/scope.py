@@ -6,16 +6,16 @@ from functools import cached_property
 
 import sympy as sp
 
-from deriv.algebra.domain import Domain
 from deriv.catalogue.symbols import Symbol
 from deriv.errors import DerivError, suggest
-from deriv.notation.latex_reader import read_latex
-from deriv.notation.latex_symbols import symbol_latex
+from deriv.notation.latex.reader import read_latex
+from deriv.notation.latex.symbols import symbol_latex
 from deriv.notation.names import symbol_key
 from deriv.notation.parser import parse
 from deriv.notation.symbolic import Meaning, symbol, to_sympy, variable_of
 from deriv.notation.tree import Node
 from deriv.notation.units import parse_unit
+from deriv.numeric.domain import Domain
 
 TIME = Symbol("t", "time", parse_unit("s"), (sp.S.Zero, sp.oo))
 

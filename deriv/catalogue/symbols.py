@@ -5,13 +5,13 @@ from decimal import Decimal
 
 import sympy as sp
 
-from deriv.algebra.domain import Range
 from deriv.catalogue import fields
 from deriv.errors import DerivError
-from deriv.notation.latex_commands import check_latex
+from deriv.notation.latex.commands import check_latex
 from deriv.notation.parser import is_condition, parse
 from deriv.notation.symbolic import to_sympy
 from deriv.notation.units import Unit, parse_unit
+from deriv.numeric.domain import Range
 
 _KEYS = ("about", "unit", "range", "range_from", "values", "integer", "default", "latex", "depends", "differential")
 

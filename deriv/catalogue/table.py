@@ -13,7 +13,7 @@ from deriv.catalogue.entry import ENTRY_KEYS, Entry, entry_fields
 from deriv.catalogue.symbols import Symbol, check_name
 from deriv.catalogue.table_cells import ANY, Cell, cell_text, is_name, name_key, number_cell
 from deriv.errors import DerivError, blame, suggest
-from deriv.notation.latex_commands import check_latex
+from deriv.notation.latex.commands import check_latex
 from deriv.notation.names import symbol_key
 from deriv.notation.units import parse_unit
 

@@ -22,8 +22,8 @@ def command(
     Exits 1 if a wrong formula survives its checks.
     """
     from deriv.catalogue.catalogue import open_selection
-    from deriv.sheets.errata_text import audit_report
-    from deriv.verify.audit import audit
+    from deriv.render.text.errata import audit_report
+    from deriv.verify.audit.run import audit
 
     catalogue, ids = open_selection(selection or (), files or ())
     with progress_line("auditing") as progress:

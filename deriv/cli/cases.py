@@ -54,7 +54,7 @@ def run_table(run: Callable[["Progress"], "Outcome"], table: Path, output: Path 
     """The exit code: 2 if a row is bad, or else 1 if one fails a criterion."""
     from deriv.calc.cases.outcome import ERROR, FAILED
     from deriv.files import write_atomically
-    from deriv.sheets.case_table import remarks, table_json, table_text, table_writer
+    from deriv.render.formats.case_table import remarks, table_json, table_text, table_writer
 
     write = table_writer(output) if output else None
     if output and output.exists() and table.exists() and output.samefile(table):

@@ -30,7 +30,7 @@ def command(
     from deriv.api.comparison import compare
 
     if plot is not None:
-        from deriv.sheets.error_plot import plot_format
+        from deriv.render.plots.comparison import plot_format
 
         plot_format(plot)
     result = compare(a, b, where, tolerance, absolute, files=files or (), budget=budget)

@@ -31,8 +31,8 @@ def command(
     from deriv.calc.inputs import split_assignments
     from deriv.catalogue.catalogue import Catalogue
     from deriv.catalogue.caveats import Ancestry, in_brief
-    from deriv.sheets.design_text import design_text, failure_lines
-    from deriv.verify.trust import doubts_about
+    from deriv.render.text.design import design_text, failure_lines
+    from deriv.verify.run.doubts import doubts_about
 
     catalogue = Catalogue(files or ())
     plan, given = plan_of(catalogue, entry_id), split_assignments(values or ())
@@ -44,7 +44,7 @@ def command(
         raise typer.Exit(cases.run_table(run, source.path, output, as_json))
     result = design(plan, given)
     if output:
-        from deriv.sheets.report_design import save_report
+        from deriv.render.reports.design import save_report
 
         with progress_line() as progress:
             save_report(output, catalogue, result, progress)

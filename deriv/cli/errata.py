@@ -17,8 +17,8 @@ def command(
     Exits 1 if any is not demonstrated.
     """
     from deriv.catalogue.catalogue import open_selection
-    from deriv.sheets.errata_text import errata_report
-    from deriv.verify.errata import errata
+    from deriv.render.text.errata import errata_report
+    from deriv.verify.errata.listing import errata
 
     catalogue, ids = open_selection(selection or (), files or ())
     with progress_line() as progress:

@@ -38,7 +38,7 @@ def command(
     from deriv.calc.inputs import split_assignments
     from deriv.catalogue.catalogue import Catalogue
     from deriv.catalogue.caveats import Ancestry, in_brief
-    from deriv.verify.trust import warnings_about
+    from deriv.verify.run.doubts import warnings_about
 
     catalogue, given = Catalogue(files or ()), split_assignments(values or ())
     doubts = warnings_about(catalogue, entry_id)
@@ -72,10 +72,10 @@ def _write_report(
 ) -> bool:
     """Whether the entry is refuted or undecided."""
     from deriv.files import write_atomically
-    from deriv.sheets.formats import renderer
-    from deriv.sheets.report import evaluation_report
+    from deriv.render.formats import renderer
+    from deriv.render.reports.evaluation import evaluation_report
     from deriv.verify.result import FAILING
-    from deriv.verify.runner import verify
+    from deriv.verify.run.runner import verify
 
     render = renderer(output)
     (result,) = verify(catalogue, [entry_id])

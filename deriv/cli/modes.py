@@ -41,7 +41,7 @@ def command(
     from deriv.calc.dynamics.simplify import simplify
     from deriv.calc.inputs import split_assignments
     from deriv.catalogue.catalogue import Catalogue
-    from deriv.sheets.dynamics_text import modes_text, response_text, simplified_text
+    from deriv.render.text.dynamics import modes_text, response_text, simplified_text
 
     found = modes(Catalogue(files or ()).get(entry_id), split_assignments(values or ()), locked or ())
     data, texts = found.to_json(), [modes_text(found)]
@@ -54,8 +54,8 @@ def command(
         data["simplified"] = short.to_json()
         texts.append(simplified_text(short))
     if plot:
-        from deriv.sheets.dynamics_plots import modes_figure
-        from deriv.sheets.error_plot import save_figure
+        from deriv.render.plots.comparison import save_figure
+        from deriv.render.plots.dynamics import modes_figure
 
         save_figure(modes_figure(found, found.response(None, drive)), plot)
     if as_json:

@@ -32,9 +32,9 @@ def command(
     """
     from deriv.catalogue.catalogue import open_selection
     from deriv.files import write_atomically
-    from deriv.sheets.compose import compose, shown_ids
-    from deriv.sheets.formats import Options, is_current, renderer
-    from deriv.verify.runner import verify
+    from deriv.render.compose.sheet import compose, shown_ids
+    from deriv.render.formats import Options, is_current, renderer
+    from deriv.verify.run.runner import verify
 
     gc.set_threshold(2_000_000)  # or the collector walks the whole catalogue again and again
     render = renderer(output, Options(fragment, template))

@@ -14,9 +14,9 @@ def command(
 ) -> None:
     """Show an entry: its equation, symbols, source and derivation."""
     from deriv.catalogue.catalogue import open_selection
-    from deriv.sheets.entry_json import entry_json
-    from deriv.sheets.terminal import entry_text
-    from deriv.verify.runner import verify
+    from deriv.render.formats.json import entry_json
+    from deriv.render.formats.terminal import entry_text
+    from deriv.verify.run.runner import verify
 
     catalogue, ids = open_selection(selection, files or ())
     with progress_line() as progress:

@@ -42,15 +42,15 @@ def command(
     from deriv.catalogue.catalogue import Catalogue
     from deriv.errors import DerivError
     from deriv.files import write_atomically
-    from deriv.sheets.dynamics_text import run_text
+    from deriv.render.text.dynamics import run_text
 
     if output and output.suffix.lower() != ".csv":
         raise DerivError(f"{output}: the output is a .csv file; --plot writes a picture")
     if output and output.resolve() in [path.resolve() for path in inputs or ()]:
         raise DerivError(f"{output}: the output would replace the table of inputs")
     if plot:
-        from deriv.sheets.dynamics_plots import run_figure
-        from deriv.sheets.error_plot import plot_format, save_figure
+        from deriv.render.plots.comparison import plot_format, save_figure
+        from deriv.render.plots.dynamics import run_figure
 
         plot_format(plot)
     entry, given = Catalogue(files or ()).get(entry_id), split_assignments(values or ())

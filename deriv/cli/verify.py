@@ -17,8 +17,8 @@ def command(
     Exits 1 if any is refuted or undecided.
     """
     from deriv.catalogue.catalogue import open_selection
-    from deriv.sheets.verdict_text import report
-    from deriv.verify.runner import verify
+    from deriv.render.text.verdicts import report
+    from deriv.verify.run.runner import verify
 
     catalogue, ids = open_selection(selection or (), files or ())
     with progress_line() as progress:

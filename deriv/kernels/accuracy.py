@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from deriv.algebra.reals import Real, Undefined, mp, real, real_or_none
 from deriv.catalogue.formula import Formula
 from deriv.errors import DerivError
 from deriv.kernels.plan import make_plan
@@ -19,6 +18,7 @@ from deriv.kernels.problem import Problem
 from deriv.kernels.python_source import function
 from deriv.kernels.terms import HELPERS
 from deriv.notation.symbolic import symbol
+from deriv.numeric.reals import Real, Undefined, mp, real, real_or_none
 
 TOLERANCE = 1e-12
 _NUDGE = 2.0**-49  # 8 units in the last place: the rounding that a few operations put on an input

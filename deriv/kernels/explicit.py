@@ -6,12 +6,12 @@ from collections.abc import Iterator
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from deriv.algebra.domain import Domain
 from deriv.algebra.linear import linear_parts
-from deriv.algebra.reals import Values, contains, draw, real, real_or_none
 from deriv.catalogue.formula import Formula
 from deriv.errors import DerivError
 from deriv.notation.symbolic import symbol, to_text
+from deriv.numeric.domain import Domain
+from deriv.numeric.reals import Values, contains, draw, real, real_or_none
 
 _TRIES = 1500
 _POINTS = 60
@@ -30,7 +30,7 @@ def explicit(formula: Formula, name: str, coherent: bool) -> sp.Expr:
         raise DerivError(f"its equations must be solved together; {_ADVICE}")
     if (parts := linear_parts(gap, x)) and parts[0] != 0:
         return -parts[1] / parts[0] if parts[0].is_number else sp.signsimp(-parts[1] / parts[0])
-    from deriv.algebra.isolate import roots
+    from deriv.identities.isolate import roots
 
     domain = formula.domain(coherent)
     candidates = None if gap.has(sp.Integral, sp.Sum, AppliedUndef) else roots(gap, x, domain)

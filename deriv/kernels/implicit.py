@@ -7,7 +7,6 @@ from itertools import cycle, islice, pairwise
 import numpy as np
 import sympy as sp
 
-from deriv.algebra.reals import ends_of, real_or_none
 from deriv.catalogue.formula import Formula
 from deriv.errors import DerivError
 from deriv.kernels.plan import make_plan
@@ -15,6 +14,7 @@ from deriv.kernels.points import balancing_forms, draws, in_range, meets, pointw
 from deriv.kernels.problem import Implicit, Problem
 from deriv.kernels.python_source import function
 from deriv.kernels.terms import HELPERS
+from deriv.numeric.reals import ends_of, real_or_none
 
 _TRIES, _POINTS = 600, 60
 

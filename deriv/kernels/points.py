@@ -7,10 +7,10 @@ from collections.abc import Iterator, Sequence
 import sympy as sp
 
 from deriv.algebra.linear import linear_parts
-from deriv.algebra.reals import Real, contains, ends_of, mp, real_or_none
 from deriv.catalogue.formula import Formula
 from deriv.catalogue.symbols import Symbol
 from deriv.notation.symbolic import symbol
+from deriv.numeric.reals import Real, contains, ends_of, mp, real_or_none
 
 Point = dict[sp.Symbol, Real]
 

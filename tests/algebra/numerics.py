@@ -6,7 +6,7 @@ import mpmath
 import sympy as sp
 from hypothesis import strategies as st
 
-from deriv.algebra.domain import Domain, Range
+from deriv.numeric.domain import Domain, Range
 
 x, y = sp.symbols("x y", real=True)
 

@@ -6,13 +6,13 @@ from algebra.numerics import domains, expressions, grid, read, reference, where,
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from deriv.algebra import taylor
-from deriv.algebra.arithmetic import Undefined, precision
-from deriv.algebra.bounds import worst_error
-from deriv.algebra.intervals import box_of
-from deriv.algebra.program import compiled, symbols_of
-from deriv.algebra.validity import valid_ranges
 from deriv.errors import DerivError
+from deriv.intervals import taylor
+from deriv.intervals.arithmetic import Undefined, precision
+from deriv.intervals.program import compiled, symbols_of
+from deriv.intervals.values import box_of
+from deriv.intervals.worst_error.bounds import worst_error
+from deriv.intervals.worst_error.validity import valid_ranges
 
 BELT = "2*a + pi*(d1 + d2)/2 + (d2 - d1)**2/(4*a)"
 EXACT_BELT = "2*a*cos(asin((d2 - d1)/(2*a))) + pi*(d1 + d2)/2 + (d2 - d1)*asin((d2 - d1)/(2*a))"

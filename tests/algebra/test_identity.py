@@ -7,9 +7,9 @@ import sympy as sp
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from deriv.algebra.domain import Domain, Range
-from deriv.algebra.identity import is_zero, prove, undefined_points
-from deriv.algebra.proving.search import Search
+from deriv.identities.identity import is_zero, prove, undefined_points
+from deriv.identities.search import IdentitySearch
+from deriv.numeric.domain import Domain, Range
 
 x, y = sp.symbols("x y", real=True)
 
@@ -69,7 +69,7 @@ def test_false_identity_gets_a_witness_that_sympy_confirms(line):
 def test_symbolic_steps_alone_never_prove_a_false_identity(line):
     a, b, domain = claim(line)
     ranges = {symbol: domain.range_of(symbol) for symbol in sorted((a - b).free_symbols, key=str)}
-    assert not Search(a, b).run(Domain(ranges, domain.conditions))
+    assert not IdentitySearch(a, b).run(Domain(ranges, domain.conditions))
 
 
 def test_sampling_alone_is_only_tested():
@@ -194,5 +194,5 @@ def test_a_perturbed_identity_is_never_proved(expr, rewrite, digits, in_a_sliver
 
 @pytest.mark.parametrize("line", lines("identities_false.txt"))
 def test_the_hunt_refutes_a_false_identity_that_the_search_accepts(line, monkeypatch):
-    monkeypatch.setattr(Search, "run", lambda *_: True)
+    monkeypatch.setattr(IdentitySearch, "run", lambda *_: True)
     assert prove(*claim(line)).verdict == "refuted"

@@ -7,8 +7,8 @@ from algebra.numerics import domains, expressions, grid, read, reference, where,
 from flint import ctx
 from hypothesis import given
 
-from deriv.algebra.intervals import enclose, sign_at, undefined_at, value_at
-from deriv.algebra.sampling import contains, samples
+from deriv.intervals.sampling import contains, samples
+from deriv.intervals.values import enclose, sign_at, undefined_at, value_at
 
 NAMES = "exp log sin cos tan cot sec csc asin acos atan acot asec acsc sinh cosh tanh coth sech csch asinh acosh atanh"
 NAMES += " acoth asech acsch Abs sign floor ceiling erf sqrt"

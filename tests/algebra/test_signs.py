@@ -2,8 +2,8 @@ import pytest
 from algebra.numerics import domains, expressions, grid, read, reference, where
 from hypothesis import given, settings
 
-from deriv.algebra.intervals import undefined_at
-from deriv.algebra.signs import is_defined, is_empty, sign_of, signs_of
+from deriv.intervals.signs import is_defined, is_empty, sign_of, signs_of
+from deriv.intervals.values import undefined_at
 
 
 @pytest.mark.parametrize(

@@ -6,10 +6,10 @@ import pytest
 import sympy as sp
 
 from deriv import DerivError, compare
-from deriv.algebra.domain import Domain, Range
-from deriv.algebra.proving.constant import by_derivative
+from deriv.identities.constant import by_derivative
 from deriv.notation.parser import parse
 from deriv.notation.symbolic import symbol, to_sympy
+from deriv.numeric.domain import Domain, Range
 
 CLAIMS = tomllib.loads(Path(__file__).with_name("claims.toml").read_text(encoding="utf-8"))
 

@@ -5,11 +5,11 @@ import re
 import pytest
 
 from deriv.errors import DerivError
-from deriv.notation.latex_commands import check_latex
-from deriv.notation.latex_lines import display_latex, width
-from deriv.notation.latex_printer import Printer, to_latex
-from deriv.notation.latex_symbols import symbol_latex, unit_latex
-from deriv.notation.latex_text import escape
+from deriv.notation.latex.commands import check_latex
+from deriv.notation.latex.lines import display_latex, width
+from deriv.notation.latex.printer import Printer, to_latex
+from deriv.notation.latex.symbols import symbol_latex, unit_latex
+from deriv.notation.latex.text import escape
 from deriv.notation.parser import parse
 
 

@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 
 import deriv
 from deriv.errors import DerivError
-from deriv.notation.latex_lines import display_latex
-from deriv.notation.latex_printer import Printer, to_latex
-from deriv.notation.latex_reader import read_latex
+from deriv.notation.latex.lines import display_latex
+from deriv.notation.latex.printer import Printer, to_latex
+from deriv.notation.latex.reader import read_latex
 from deriv.notation.parser import parse
 from deriv.notation.symbolic import to_sympy
 

@@ -6,9 +6,9 @@ from pathlib import Path
 import pytest
 
 from deriv.catalogue.catalogue import Catalogue
-from deriv.sheets.compose import compose
-from deriv.sheets.pdf import typeset as run_tex
-from deriv.verify.runner import verify
+from deriv.render.compose.sheet import compose
+from deriv.render.formats.pdf import typeset as run_tex
+from deriv.verify.run.runner import verify
 
 FAULTS = r".*Reference.*undefined.*|.*multiply defined.*|Missing character.*|Overfull \\vbox.*"
 

@@ -6,12 +6,12 @@ from xml.etree import ElementTree
 import pytest
 import sympy as sp
 
-from deriv.algebra.identity import is_zero
 from deriv.catalogue.catalogue import Catalogue
 from deriv.catalogue.formula import relations
-from deriv.sheets import html, tex
-from deriv.sheets.compose import BRIEF_ROOM, ROOM, compose
-from deriv.sheets.equations import formula_latex
+from deriv.identities.identity import is_zero
+from deriv.render.compose.sheet import BRIEF_ROOM, ROOM, compose
+from deriv.render.equations import formula_latex
+from deriv.render.formats import html, tex
 
 CATALOGUE = Catalogue()
 

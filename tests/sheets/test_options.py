@@ -7,11 +7,10 @@ from markdown_it import MarkdownIt
 
 from deriv.catalogue.catalogue import Catalogue
 from deriv.errors import DerivError
-from deriv.sheets import html, markdown, tex
-from deriv.sheets.compose import compose, shown_ids
-from deriv.sheets.formats import Options, renderer
-from deriv.sheets.pdf import typeset as run_tex
-from deriv.verify.runner import verify
+from deriv.render.compose.sheet import compose, shown_ids
+from deriv.render.formats import Options, html, markdown, renderer, tex
+from deriv.render.formats.pdf import typeset as run_tex
+from deriv.verify.run.runner import verify
 
 
 def sheet_of(awkward, *names, brief=False):

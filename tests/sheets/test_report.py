@@ -5,7 +5,7 @@ import pytest
 
 import deriv
 from deriv.catalogue.catalogue import Catalogue
-from deriv.sheets.report_maths import worked
+from deriv.render.reports.working import worked
 
 FILE = """
 [symbols]

@@ -8,10 +8,10 @@ import pytest
 
 from deriv.catalogue.catalogue import Catalogue
 from deriv.errors import DerivError
-from deriv.notation.latex_commands import _ARGUMENTS
-from deriv.notation.latex_text import CYRILLIC, escape
-from deriv.sheets.compose import compose
-from deriv.sheets.tex import render
+from deriv.notation.latex.commands import _ARGUMENTS
+from deriv.notation.latex.text import CYRILLIC, escape
+from deriv.render.compose.sheet import compose
+from deriv.render.formats.tex import render
 from deriv.verify.result import Outcome, Result, Step
 
 AWKWARD = Path(__file__).with_name("awkward.toml")

@@ -5,16 +5,16 @@ import math
 import pytest
 
 from deriv.catalogue.catalogue import Catalogue
-from deriv.notation.latex_printer import Printer
+from deriv.notation.latex.printer import Printer
 from deriv.notation.parser import parse
-from deriv.sheets.mathml import mathml
-from deriv.sheets.phrases import Quoter
-from deriv.sheets.proofs import told
-from deriv.sheets.prose import prose
-from deriv.sheets.tex import to_tex
-from deriv.sheets.view import Plot, Ref
+from deriv.render.compose.proofs import told
+from deriv.render.formats.mathml import mathml
+from deriv.render.formats.tex import to_tex
+from deriv.render.phrases import Quoter
+from deriv.render.prose import prose
+from deriv.render.view import Plot, Ref
 from deriv.verify.result import Step
-from deriv.verify.runner import verify
+from deriv.verify.run.runner import verify
 
 NAMES = {"a": "a", "d1": "d_{1}", "V": "V", "m": "m", "s": "s"}
 

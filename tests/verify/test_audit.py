@@ -6,11 +6,11 @@ import pytest
 
 from deriv.catalogue.catalogue import Catalogue
 from deriv.notation.parser import parse
-from deriv.verify import audit as auditing
-from deriv.verify.equivalence import Allowance, Judge
-from deriv.verify.mutations import KINDS, Mutant, mutants
+from deriv.verify.audit import run as auditing
+from deriv.verify.audit.equivalence import Allowance, Judge
+from deriv.verify.audit.mutations import KINDS, Mutant, mutants
 from deriv.verify.result import Result
-from deriv.verify.workers import Unfinished
+from deriv.verify.run.workers import Unfinished
 
 SYMBOLS = """
 [symbols]

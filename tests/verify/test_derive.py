@@ -6,7 +6,7 @@ from own_files import claim_file
 from deriv.catalogue.catalogue import Catalogue
 from deriv.errors import DerivError
 from deriv.verify.methods import run_check
-from deriv.verify.runner import verify
+from deriv.verify.run.runner import verify
 
 
 @pytest.fixture

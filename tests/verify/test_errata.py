@@ -10,9 +10,9 @@ import deriv
 from deriv.catalogue.catalogue import Catalogue
 from deriv.catalogue.search import search
 from deriv.errors import DerivError
-from deriv.verify import worked
-from deriv.verify.fingerprints import Fingerprints
+from deriv.verify.errata import worked_example
 from deriv.verify.methods import run_check
+from deriv.verify.run.fingerprints import Fingerprints
 
 BOOK = """
 [symbols]
@@ -62,7 +62,7 @@ def check(write):
 def replay(write):
     def run(*steps):
         catalogue = Catalogue([write(example(*steps))])
-        return worked.run(catalogue.get("mine.lever"), catalogue)
+        return worked_example.run(catalogue.get("mine.lever"), catalogue)
 
     return run
 

@@ -7,8 +7,8 @@ from sympy.physics.mechanics import LagrangesMethod
 from deriv.catalogue.catalogue import Catalogue
 from deriv.errors import DerivError
 from deriv.notation.parser import parse
-from deriv.verify.lagrange import run
-from deriv.verify.runner import verify
+from deriv.verify.methods.lagrange import run
+from deriv.verify.run.runner import verify
 
 UNITS = {
     "rad": "q1 q2",

@@ -11,11 +11,11 @@ from own_files import checked, claim_file
 
 import deriv.verify.referee
 from deriv.algebra import calculus
-from deriv.algebra.proving.search import Search
-from deriv.algebra.proving.witness import Evidence
 from deriv.api.comparison import Request, decide, read_claim, read_where
 from deriv.errors import DerivError
-from deriv.verify import argument, coverage, dependence, proof, spot
+from deriv.identities.hunt import Hunt
+from deriv.identities.search import IdentitySearch
+from deriv.verify.argument import coverage, dependence, problem, proof, solutions
 
 SIGNED = {"range": [-100, 100]}
 ENERGY = {"given": ["M = F*x", "W = Integral(M**2/(2*a), (x, 0, s)) + F**2/(2*k)", "y = diff(W, F)"]}
@@ -29,9 +29,9 @@ def check(write):
 @pytest.fixture
 def blind(monkeypatch):
     """The prover's own numeric checks see nothing wrong, so only the referee is left."""
-    monkeypatch.setattr(spot, "balances", lambda *_: True)
+    monkeypatch.setattr(solutions, "balances", lambda *_: True)
     monkeypatch.setattr(coverage, "require_true_roots", lambda *_: None)
-    monkeypatch.setattr(Evidence, "try_points", lambda *_: False)
+    monkeypatch.setattr(Hunt, "try_points", lambda *_: False)
 
 
 def is_stopped_by_the_referee(outcome):
@@ -57,7 +57,7 @@ def test_a_generated_derivation_is_proved_and_its_twin_is_not(seed, tmp_path):
 
 @pytest.mark.parametrize("seed", [seed for seed in range(3 * len(KINDS)) if KINDS[seed % 5].__name__ != "inequality"])
 def test_an_identity_search_that_always_says_yes_proves_nothing_false(seed, check, blind, monkeypatch):
-    monkeypatch.setattr(Search, "run", lambda *_: True)
+    monkeypatch.setattr(IdentitySearch, "run", lambda *_: True)
     made = derivation(seed)
     try:
         assert check(made.wrong, **made.options).verdict not in ("proved", "tested")
@@ -103,7 +103,7 @@ def test_an_integral_that_is_wrong(check, monkeypatch):
 
 
 def test_a_root_that_is_wrong(check, blind, monkeypatch):
-    right = argument.eliminate
+    right = problem.eliminate
 
     def with_the_other_sign(*args):
         def flipped(move):
@@ -111,15 +111,15 @@ def test_a_root_that_is_wrong(check, blind, monkeypatch):
 
         return [replace(branch, moves=tuple(map(flipped, branch.moves))) for branch in right(*args)]
 
-    monkeypatch.setattr(argument, "eliminate", with_the_other_sign)
+    monkeypatch.setattr(problem, "eliminate", with_the_other_sign)
     outcome = check("y = a - sqrt(b)", given=["y = a + w", "w**2 = b"], symbols={"y": SIGNED})
     assert outcome.verdict == "undecided"
 
 
 @pytest.mark.parametrize("kept", [0, 1])
 def test_a_root_that_is_dropped(check, monkeypatch, kept):
-    right = argument.eliminate
-    monkeypatch.setattr(argument, "eliminate", lambda *args: [right(*args)[-kept]])
+    right = problem.eliminate
+    monkeypatch.setattr(problem, "eliminate", lambda *args: [right(*args)[-kept]])
     options = {"given": ["y = a + w", "w**2 = b"], "symbols": {"y": SIGNED, "w": SIGNED}}
     assert all(is_stopped_by_the_referee(check(f"y = a {sign} sqrt(b)", **options)) for sign in "+-")
 

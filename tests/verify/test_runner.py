@@ -11,10 +11,10 @@ import pytest
 
 from deriv.catalogue.catalogue import Catalogue
 from deriv.errors import DerivError
-from deriv.verify import cache, fingerprints, runner
-from deriv.verify.facts import Facts, Findings
-from deriv.verify.fingerprints import Fingerprints
-from deriv.verify.runner import verify
+from deriv.verify.run import cache, fingerprints, runner
+from deriv.verify.run.findings import Findings, Traits
+from deriv.verify.run.fingerprints import Fingerprints
+from deriv.verify.run.runner import verify
 
 SYMBOLS = '[symbols]\nx = { unit = "m" }\ny = { unit = "m", range = [1, 2] }\n'
 
@@ -111,7 +111,7 @@ def test_the_cache_drops_what_was_used_longest_ago(calls, monkeypatch):
     monkeypatch.setattr(cache, "MOST_FILES", 2)
     store = cache.Cache()
     for age, key in enumerate("abc"):
-        store.put(key, Findings(Facts("table")))
+        store.put(key, Findings(Traits("table")))
         os.utime(store.folder / key, (age, age))
     store.get("a")
     store.prune()
@@ -197,7 +197,7 @@ def is_running(pid):
 @pytest.mark.parametrize(("name", "code"), [("SIGINT", 130), ("SIGKILL", -9)])
 def test_a_stopped_run_leaves_no_worker(write, calls, name, code):
     program = (
-        "import signal, faulty_checks, deriv.cli, deriv.verify.runner as runner\n"
+        "import signal, faulty_checks, deriv.cli, deriv.verify.run.runner as runner\n"
         "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
         "runner._run = faulty_checks.by_note; deriv.cli.main()"
     )

@@ -1,14 +1,14 @@
 import pytest
 
 from deriv.catalogue.caveats import Caveats
-from deriv.verify.facts import Facts, Findings
 from deriv.verify.result import Outcome
-from deriv.verify.verdicts import combine
+from deriv.verify.run.findings import Findings, Traits
+from deriv.verify.run.verdicts import combine
 
 
-def judge(kind, *outcomes, name="t.x", parents=(), **facts):
+def judge(kind, *outcomes, name="t.x", parents=(), **traits):
     cited = {parent.result.id: parent for parent in parents}
-    return combine(name, Findings(Facts(kind, **facts), outcomes), cited, Caveats())
+    return combine(name, Findings(Traits(kind, **traits), outcomes), cited, Caveats())
 
 
 def check(verdict, method="derive", **keys):

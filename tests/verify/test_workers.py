@@ -7,8 +7,8 @@ import pytest
 
 from deriv.errors import DerivError
 from deriv.notation.parser import parse
-from deriv.verify import workers
-from deriv.verify.workers import Unfinished, Worker
+from deriv.verify.run import workers
+from deriv.verify.run.workers import Unfinished, Worker
 
 
 def test_a_worker_stuck_in_c_is_ended_and_replaced():

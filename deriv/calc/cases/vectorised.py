@@ -11,7 +11,6 @@ import numpy as np
 import sympy as sp
 
 from deriv.algebra.linear import linear_parts
-from deriv.algebra.reals import ends_of
 from deriv.calc.answer import Answer
 from deriv.calc.cases.outcome import FAILED, MARGIN, WARNING, Outcome
 from deriv.calc.evaluate import Evaluation
@@ -23,6 +22,7 @@ from deriv.kernels.formula_kernel import formula_kernel
 from deriv.kernels.kernel import kernel
 from deriv.notation.symbolic import symbol
 from deriv.notation.units import conversion
+from deriv.numeric.reals import ends_of
 
 _NUDGE, _DRIFT = 1e-14, 1e-10  # a result may move by _DRIFT when an input moves by _NUDGE
 _EDGE = 1e-9

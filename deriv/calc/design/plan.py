@@ -10,7 +10,7 @@ from deriv.calc.design.terms import Slot, Term, condition, slot_like, slot_named
 from deriv.calc.inputs import spelling
 from deriv.catalogue.catalogue import Catalogue
 from deriv.catalogue.formula import Formula, relations
-from deriv.catalogue.procedure import Input, Procedure, Step
+from deriv.catalogue.procedure import Input, Instruction, Procedure
 from deriv.catalogue.symbols import Symbol
 from deriv.catalogue.table import ROUNDINGS, Table
 from deriv.errors import DerivError, blame, suggest
@@ -25,7 +25,7 @@ class Task:
     """One step, ready to run."""
 
     number: int
-    step: Step
+    step: Instruction
     entry: Formula | Table | None
     feeds: Mapping[str, Term]  # by the entry's symbol
     terms: Mapping[str, Term]  # the step's own: value, multiple, from, to, when
@@ -100,7 +100,7 @@ class _Planner:
         self.slots[item.name] = Slot(replace(slot.symbol, about=item.about or slot.symbol.about), slot.is_text)
         self.settled.add(item.name)
 
-    def entry(self, step: Step) -> Formula | Table | None:
+    def entry(self, step: Instruction) -> Formula | Table | None:
         entry = self.catalogue.get(step.entry) if step.entry else None
         wanted = {"use": (Formula, Table), "check": (Formula,)}.get(step.kind, (Table,))
         if entry is not None and not isinstance(entry, wanted):
@@ -132,7 +132,7 @@ class _Planner:
                 if symbol_key(text.strip()) == symbol_key(input_name):
                     yield slot
 
-    def task(self, number: int, step: Step) -> Task:
+    def task(self, number: int, step: Instruction) -> Task:
         entry = self.entry(step)
         terms = {"when": condition(step.when, self.slots)[0]} if step.when else {}
         self.check_choices(step)
@@ -157,7 +157,7 @@ class _Planner:
             )
         return Task(number, step, entry, feeds, terms, results)
 
-    def check_choices(self, step: Step) -> None:
+    def check_choices(self, step: Instruction) -> None:
         for name, wanted in step.when_chosen.items():
             if name not in self.slots or not self.slots[name].is_text:
                 raise DerivError(
@@ -173,7 +173,7 @@ class _Planner:
         scope = replace(scope, symbols=unbounded)
         return Formula(id=self.procedure.id, title=text, kind="criterion", written=tuple(relations(node)), scope=scope)
 
-    def found(self, step: Step, entry: Formula | Table | None) -> list[str]:
+    def found(self, step: Instruction, entry: Formula | Table | None) -> list[str]:
         """The entry's symbols that the step is after."""
         if entry is None or step.kind == "check":
             return []
@@ -193,7 +193,7 @@ class _Planner:
         with blame(target.symbol.name):
             return term_for(target, text, self.slots)
 
-    def feeds(self, step: Step, entry: Formula | Table, found: list[str]) -> dict[str, Term]:
+    def feeds(self, step: Instruction, entry: Formula | Table, found: list[str]) -> dict[str, Term]:
         """A symbol takes the value of its name, unless `let` says otherwise. One with a default becomes an input."""
         offered = entry_slots(entry)
         let = {spelling(name, entry.symbols): text for name, text in step.let.items()}
@@ -209,7 +209,7 @@ class _Planner:
                 raise DerivError(f"nothing gives {name} ({item.about}) to {entry.id}; add an input, a step or `let`")
         return feeds
 
-    def result_slot(self, step: Step, name: str, source: Slot | None) -> Slot:
+    def result_slot(self, step: Instruction, name: str, source: Slot | None) -> Slot:
         if name in self.procedure.own:
             return Slot(self.procedure.own[name], bool(source and source.is_text))
         if name in self.slots:
@@ -223,13 +223,13 @@ class _Planner:
         is_bare = step.kind == "set" and not like.is_text and _is_number(step.texts["value"])
         return Slot(shared) if shared and (is_bare or shared.unit == like.symbol.unit) else like
 
-    def own_terms(self, step: Step, slot: Slot) -> dict[str, Term]:
+    def own_terms(self, step: Instruction, slot: Slot) -> dict[str, Term]:
         keys = {"set": ("value",), "round": ("multiple",), "try": ("from", "to")}.get(step.kind, ())
         terms = {key: self.feed(slot, step.texts[key]) for key in keys if key in step.texts}
         terms |= {f"candidate {n}": self.feed(slot, text) for n, text in enumerate(step.values)}
         return terms | ({"value": self.feed(slot, step.subject)} if step.kind == "round" else {})
 
-    def add_result(self, step: Step, name: str, slot: Slot) -> None:
+    def add_result(self, step: Instruction, name: str, slot: Slot) -> None:
         if name in self.settled or slot_named(name, self.slots) not in (None, name):
             raise DerivError(f"{name} already has a value; give this one another name with `as`")
         self.slots[name] = slot

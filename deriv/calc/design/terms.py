@@ -7,7 +7,6 @@ from typing import Any
 
 import sympy as sp
 
-from deriv.algebra.reals import Undefined, real
 from deriv.catalogue.readings import dimension_fault, dimension_gauge, dimension_of, refuse_misread_angles
 from deriv.catalogue.scope import Scope
 from deriv.catalogue.symbols import Symbol
@@ -18,6 +17,7 @@ from deriv.notation.quantity import read_quantity, split_quantity
 from deriv.notation.symbolic import exact, symbol
 from deriv.notation.tree import Node
 from deriv.notation.units import Unit, conversion
+from deriv.numeric.reals import Undefined, real
 
 # A number in its slot's unit, the name of a category, or one number for each gear or load case.
 Datum = Any

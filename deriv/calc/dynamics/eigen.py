@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 import numpy as np
 import scipy.linalg as la
 
-from deriv.algebra.motion import Matrices
-from deriv.algebra.sparse import Pivot, is_symmetric, rank, squares
+from deriv.mechanics.motion import Matrices
+from deriv.mechanics.sparse import Pivot, is_symmetric, rank, squares
 
 _ROUNDING = 1e-10  # of the largest root, for the sign of a real part
 

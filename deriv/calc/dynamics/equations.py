@@ -6,8 +6,6 @@ from functools import cached_property
 import numpy as np
 import sympy as sp
 
-from deriv.algebra.linear_system import Row
-from deriv.algebra.motion import Matrices, balance, jacobians
 from deriv.calc.dynamics.linear import as_array, refuse_singular, refuse_undefined
 from deriv.calc.dynamics.parts import frictions_of, links_of
 from deriv.calc.dynamics.setting import Setting
@@ -15,6 +13,8 @@ from deriv.errors import DerivError
 from deriv.kernels.plan import make_plan
 from deriv.kernels.problem import Problem
 from deriv.kernels.python_source import function
+from deriv.mechanics.linear_system import Row
+from deriv.mechanics.motion import Matrices, balance, jacobians
 
 
 class Generated:

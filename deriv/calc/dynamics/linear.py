@@ -6,13 +6,13 @@ from functools import cached_property
 import numpy as np
 import sympy as sp
 
-from deriv.algebra.linear_system import Row
-from deriv.algebra.motion import Matrices, jacobians
-from deriv.algebra.sparse import squares
 from deriv.calc.dynamics.parts import Link, frictions_of, links_of
 from deriv.calc.dynamics.setting import Setting
 from deriv.calc.inputs import spelling
 from deriv.errors import DerivError, suggest
+from deriv.mechanics.linear_system import Row
+from deriv.mechanics.motion import Matrices, jacobians
+from deriv.mechanics.sparse import squares
 
 _NO_VALUE = {sp.nan, sp.zoo, sp.oo, -sp.oo, sp.I}
 

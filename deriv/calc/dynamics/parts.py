@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from deriv.algebra.lagrange import gradient
 from deriv.algebra.linear import linear_parts
-from deriv.algebra.linear_system import Row, cancels
 from deriv.catalogue.model import Model
 from deriv.catalogue.symbols import Symbol
+from deriv.mechanics.lagrange import gradient
+from deriv.mechanics.linear_system import Row, cancels
 from deriv.notation.symbolic import symbol, to_text
 from deriv.notation.units import Unit, parse_unit
 

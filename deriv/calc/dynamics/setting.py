@@ -7,7 +7,6 @@ from pathlib import Path
 
 import sympy as sp
 
-from deriv.algebra.motion import slopes
 from deriv.calc.dynamics.expressions import read_expression
 from deriv.calc.dynamics.tables import Curve, read_curves
 from deriv.calc.inputs import spelling
@@ -15,6 +14,7 @@ from deriv.catalogue.model import Model
 from deriv.catalogue.model_forms import described
 from deriv.catalogue.symbols import Symbol
 from deriv.errors import DerivError, blame
+from deriv.mechanics.motion import slopes
 from deriv.notation.names import symbol_key
 from deriv.notation.quantity import read_quantity, split_quantity
 from deriv.notation.symbolic import symbol

@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
-from deriv.algebra.reals import mp
 from deriv.catalogue.formula import Formula
 from deriv.errors import DerivError
 from deriv.kernels.accuracy import Case, cases, exact_results
@@ -12,6 +11,7 @@ from deriv.kernels.export.routine import Reference
 from deriv.kernels.points import in_range, meets, pointwise_conditions
 from deriv.kernels.problem import Problem
 from deriv.notation.symbolic import symbol
+from deriv.numeric.reals import mp
 
 _WANTED, _DRAWN = 3, 8
 

@@ -5,19 +5,19 @@ from functools import reduce
 
 import sympy as sp
 
-from deriv.algebra.domain import POSITIVE, REAL, Domain, Range
-from deriv.algebra.signs import is_empty
 from deriv.catalogue.catalogue import Catalogue
 from deriv.catalogue.readings import refuse_misread_angles
 from deriv.catalogue.scope import Scope, merged
 from deriv.catalogue.symbols import Symbol
 from deriv.errors import DerivError, blame, suggest
-from deriv.notation.latex_symbols import symbol_latex
+from deriv.intervals.signs import is_empty
+from deriv.notation.latex.symbols import symbol_latex
 from deriv.notation.names import symbol_key
 from deriv.notation.parser import parse
 from deriv.notation.symbolic import symbol, to_text, variable_of
 from deriv.notation.tree import Node
 from deriv.notation.units import Unit, convert
+from deriv.numeric.domain import POSITIVE, REAL, Domain, Range
 from deriv.verify.compare.sides import Side, as_written, catalogue_side, is_id, typed_side, with_rates
 from deriv.verify.compare.where import Where, range_from
 

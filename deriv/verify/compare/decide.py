@@ -4,21 +4,21 @@ from dataclasses import dataclass, replace
 
 import sympy as sp
 
-from deriv.algebra.bounds import BUDGET, ErrorBound, worst_error
 from deriv.algebra.calculus import worked_out
-from deriv.algebra.domain import Domain, Point, Range
 from deriv.algebra.equations import equivalent, lone_solution, without
-from deriv.algebra.gaps import find_gap
-from deriv.algebra.identity import Proof, is_zero, prove, undefined_points
 from deriv.algebra.inequalities import same_claim
-from deriv.algebra.intervals import holds_at, undefined_at, value_at
-from deriv.algebra.isolate import solve_for
-from deriv.algebra.sampling import contains, samples
-from deriv.algebra.validity import valid_ranges
 from deriv.errors import DerivError, blame
+from deriv.identities.identity import Proof, is_zero, prove, undefined_points
+from deriv.identities.isolate import solve_for
+from deriv.intervals.sampling import contains, samples
+from deriv.intervals.values import holds_at, undefined_at, value_at
+from deriv.intervals.worst_error.bounds import BUDGET, ErrorBound, worst_error
+from deriv.intervals.worst_error.unreal_parts import find_gap
+from deriv.intervals.worst_error.validity import valid_ranges
 from deriv.notation.quantity import read_quantity, split_quantity
 from deriv.notation.symbolic import symbol
 from deriv.notation.units import Unit, conversion
+from deriv.numeric.domain import Domain, Point, Range
 from deriv.verify.compare.claim import PLACES, Claim
 from deriv.verify.compare.unevaluated import CALCULUS, by_numbers, has_value, refereed
 

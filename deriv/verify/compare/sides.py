@@ -12,7 +12,7 @@ from deriv.catalogue.catalogue import Catalogue
 from deriv.catalogue.formula import Formula
 from deriv.catalogue.scope import Scope
 from deriv.errors import DerivError
-from deriv.notation.latex_reader import is_latex, read_latex
+from deriv.notation.latex.reader import is_latex, read_latex
 from deriv.notation.parser import is_condition, parse
 from deriv.notation.symbolic import exact, to_text, variable_of
 from deriv.notation.tree import Node

@@ -4,16 +4,16 @@ from dataclasses import replace
 
 import sympy as sp
 
-from deriv.algebra.domain import Domain, Point
-from deriv.algebra.identity import Proof
-from deriv.algebra.reals import Real, real, real_or_none
-from deriv.algebra.sampling import samples
 from deriv.errors import DerivError
+from deriv.identities.identity import Proof
+from deriv.intervals.sampling import samples
 from deriv.notation.parser import parse
 from deriv.notation.symbolic import to_text
 from deriv.notation.tree import Node
+from deriv.numeric.domain import Domain, Point
+from deriv.numeric.reals import Real, real, real_or_none
+from deriv.verify.argument.hand_over import NOT_JUDGED
 from deriv.verify.compare.claim import PLACES, Claim
-from deriv.verify.hand_over import NOT_JUDGED
 from deriv.verify.referee.case import Case, Solution, Span
 from deriv.verify.referee.ruling import Dissent, confirm_proof, confirm_refutation
 from deriv.verify.referee.values import CannotApply

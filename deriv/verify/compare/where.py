@@ -7,15 +7,15 @@ from dataclasses import dataclass, field
 
 import sympy as sp
 
-from deriv.algebra.domain import Range
 from deriv.catalogue.formula import relations
 from deriv.errors import DerivError, blame
-from deriv.notation.latex_reader import is_latex, read_latex
+from deriv.notation.latex.reader import is_latex, read_latex
 from deriv.notation.names import symbol_key
 from deriv.notation.parser import parse
 from deriv.notation.quantity import detached, read_quantity, split_quantity
 from deriv.notation.tree import Node
 from deriv.notation.units import Unit, convert, parse_unit
+from deriv.numeric.domain import Range
 
 _USAGE = 'write a range like "x=0..1", a value like "x=2", or a condition like "d2>=d1"'
 _INFINITE = re.compile(r"\s*([-+−]?)\s*(?:inf|infinity|oo|∞)\s*", re.IGNORECASE)

@@ -6,8 +6,7 @@ from deriv.catalogue.catalogue import Catalogue
 from deriv.catalogue.model_forms import first_order
 from deriv.errors import DerivError
 from deriv.notation.symbolic import symbol
-from deriv.verify import lagrange
-from deriv.verify.methods import run_check
+from deriv.verify.methods import lagrange, run_check
 
 CART = {
     "coordinates": ["x", "q1"],

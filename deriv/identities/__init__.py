@@ -1,0 +1,1 @@
+"""Is a equal to b on a domain?"""

@@ -1,0 +1,159 @@
+"""Where an expression has no real value: poles, negative radicands, arguments out of range."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import chain, islice
+
+import sympy as sp
+
+from deriv.identities.normal_form.cases import NONNEGATIVE, NONZERO, POSITIVE, Signs, brief
+from deriv.identities.suspects import Scout, by_name, corners, few_points
+from deriv.intervals.sampling import contains
+from deriv.intervals.signs import is_defined, is_empty, signs_of
+from deriv.intervals.values import sign_at, value_at
+from deriv.numeric.domain import Domain, Point
+
+FAILS = {NONZERO: "= 0", NONNEGATIVE: "< 0", POSITIVE: "<= 0"}
+NO_BRANCH = "no branch applies"
+MAX_SEARCHES = 6
+MAX_POINTS = 100
+
+
+@dataclass(frozen=True)
+class Need:
+    """`guard` must have one of `signs`, at the points that meet `conditions`."""
+
+    guard: sp.Expr
+    signs: Signs
+    cause: str
+    conditions: tuple[sp.Rel, ...] = ()
+
+
+def describe(expr: sp.Expr, domain: Domain) -> Iterator[str]:
+    if expr.has(sp.nan, sp.zoo, sp.I) and not expr.has(sp.Piecewise):
+        yield "is undefined everywhere: it divides by zero or is not real"
+        return
+    searches = 0
+    for need in dict.fromkeys(_needs(expr, domain, ())):
+        part = _within(domain, need.conditions)
+        if _certain(need, part):
+            continue
+        searches += 1
+        place = _place(expr, need, part) if searches <= MAX_SEARCHES else None
+        where = f"where {brief(need.guard)} {FAILS[need.signs]} ({need.cause})"
+        where = f"where {NO_BRANCH}" if need.cause == NO_BRANCH else where
+        yield f"may be undefined {where}" if place is None else f"is undefined {where}{place}"
+
+
+def _certain(need: Need, domain: Domain) -> bool:
+    signs = signs_of(need.guard, domain)
+    return signs <= need.signs or (bool(need.conditions) and is_empty(domain))
+
+
+def _place(expr: sp.Expr, need: Need, domain: Domain) -> str | None:
+    symbols, bases = by_name(need.guard), few_points(domain)
+    edges = (point for base in bases[:1] for point in corners(domain, symbols, base, 16) if contains(domain, point))
+    for point in islice(chain(bases, edges, Scout(domain).around([need.guard])), MAX_POINTS):
+        value = value_at(need.guard, point, 128)
+        if value is None:
+            continue
+        sign = 1 if value > 0 else -1 if value < 0 else sign_at(need.guard, point)
+        if sign is not None and sign not in need.signs and value_at(expr, point, 128) is None:
+            shown = by_name(expr) if need.cause == NO_BRANCH else symbols
+            return f", as at {_show(point, shown)}" if shown else ""
+        if need.signs == NONZERO and _crosses(need.guard, point, domain):
+            return f", near {_show(point, symbols)}"
+    return None
+
+
+def _crosses(guard: sp.Expr, point: Point, domain: Domain) -> bool:
+    """Whether the guard passes through zero right beside the point, as it does at an irrational pole."""
+    value = value_at(guard, point, 256)
+    if value is None or not abs(value) < 1e-25:
+        return False
+    for symbol in by_name(guard):
+        beside = [point | {symbol: point[symbol] * (1 + sp.Rational(side, 10**20))} for side in (1, -1)]
+        if all(contains(domain, near) for near in beside) and {sign_at(guard, near) for near in beside} == {1, -1}:
+            return True
+    return False
+
+
+def _show(point: Point, symbols: list[sp.Symbol]) -> str:
+    return ", ".join(f"{symbol} = {float(point[symbol]):.12g}" for symbol in symbols)
+
+
+def _within(domain: Domain, conditions: tuple[sp.Rel, ...]) -> Domain:
+    return Domain(domain.ranges, domain.conditions + conditions)
+
+
+def _needs(expr: sp.Basic, domain: Domain, conditions: tuple[sp.Rel, ...]) -> Iterator[Need]:
+    if isinstance(expr, sp.Piecewise):
+        for branch, condition in expr.args:
+            yield from _needs(condition, domain, conditions)
+            yield from _needs(branch, domain, conditions + _relations(condition))
+            conditions += _relations(sp.Not(condition).to_nnf() if isinstance(condition, sp.Or) else ~condition)
+        last = expr.args[-1].cond
+        if last != sp.true and all(isinstance(piece.cond, sp.Rel) for piece in expr.args):
+            yield Need(sp.S.Zero, NONZERO, NO_BRANCH, conditions)
+        return
+    for argument in expr.args:
+        yield from _needs(argument, domain, conditions)
+    if isinstance(expr, sp.Pow) and not expr.exp.is_Rational and is_defined(expr, _within(domain, conditions)):
+        return  # as (-1)**n is, and 0**y
+    for guard, signs, cause in _own_needs(expr):
+        for factor in _zero_factors(guard) if signs == NONZERO else [guard]:
+            yield Need(factor, signs, cause, conditions)
+
+
+def _relations(condition: sp.Basic) -> tuple[sp.Rel, ...]:
+    found: list[sp.Rel] = []
+    for part in sp.And.make_args(condition):
+        if isinstance(part, sp.Eq):
+            found += [sp.Ge(*part.args, evaluate=False), sp.Le(*part.args, evaluate=False)]
+        elif isinstance(part, sp.Rel):
+            found.append(part)
+    return tuple(found)
+
+
+def _zero_factors(expr: sp.Expr) -> Iterator[sp.Expr]:
+    if expr.is_Mul:
+        for factor in expr.args:
+            yield from _zero_factors(factor)
+    elif expr.is_Pow and expr.exp.is_Rational:
+        yield from _zero_factors(expr.base) if expr.exp > 0 else ()
+    elif not (expr.is_Rational and expr != 0):
+        yield expr
+
+
+def _own_needs(expr: sp.Basic) -> Iterator[tuple[sp.Expr, Signs, str]]:
+    if not expr.args or not isinstance(expr, sp.Pow | sp.Function):
+        return
+    first = expr.args[0]
+    if isinstance(expr, sp.Pow):
+        if not expr.exp.is_Integer:
+            yield first, NONNEGATIVE, "a fractional power of a negative number"
+        if not expr.exp.is_nonnegative:
+            yield first, NONZERO, "a division by zero"
+    elif isinstance(expr, sp.log):
+        yield first, POSITIVE, "a logarithm"
+    elif isinstance(expr, sp.tan | sp.sec | sp.cot | sp.csc):
+        below = sp.cos if isinstance(expr, sp.tan | sp.sec) else sp.sin
+        yield below(first, evaluate=False), NONZERO, f"a pole of {expr.func}"
+    elif isinstance(expr, sp.coth | sp.csch | sp.acsch):
+        yield first, NONZERO, f"a pole of {expr.func}"
+    elif isinstance(expr, sp.Mod):
+        yield expr.args[1], NONZERO, "a division by zero"
+    elif isinstance(expr, sp.atan2):
+        yield first**2 + expr.args[1] ** 2, NONZERO, "the angle of the origin"
+    else:
+        yield from ((guard, signs, f"outside the domain of {expr.func}") for guard, signs in _limits(expr.func, first))
+
+
+def _limits(function: type, x: sp.Expr) -> list[tuple[sp.Expr, Signs]]:
+    if function in (sp.asin, sp.acos, sp.atanh):
+        return [(margin, POSITIVE if function is sp.atanh else NONNEGATIVE) for margin in (1 - x, 1 + x)]
+    if function in (sp.asec, sp.acsc, sp.acoth):
+        return [(x**2 - 1, POSITIVE if function is sp.acoth else NONNEGATIVE)]
+    if function is sp.acosh:
+        return [(x - 1, NONNEGATIVE)]
+    return [(x, POSITIVE), (1 - x, NONNEGATIVE)] if function is sp.asech else []

@@ -1,0 +1,1 @@
+"""Certified enclosures, signs and worst errors."""

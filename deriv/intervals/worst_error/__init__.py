@@ -1,0 +1,1 @@
+"""The worst error of an approximation, and where it keeps a tolerance."""

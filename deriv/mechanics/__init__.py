@@ -1,0 +1,1 @@
+"""Lagrange's equations and their matrices."""

@@ -1,0 +1,1 @@
+"""LaTeX, written and read."""

@@ -1,0 +1,121 @@
+"""Functions in LaTeX, and how far an argument without brackets reaches."""
+
+import re
+from typing import TYPE_CHECKING
+
+from deriv.notation.latex.reader.numbers import is_digit
+from deriv.notation.latex.reader.symbols import GREEK_NAMES
+from deriv.notation.latex.reader.tokens import WORD
+from deriv.notation.names import FUNCTION_ALIASES, FUNCTIONS
+from deriv.notation.tree import Node
+
+if TYPE_CHECKING:
+    from deriv.notation.latex.reader.reader import Reader
+
+_OWN_FORMS = ("Piecewise", "diff", "Integral", "Sum", "Limit", "sqrt")
+_NAMES = {name: name for name in FUNCTIONS if name not in _OWN_FORMS} | FUNCTION_ALIASES
+_NAMES |= {"arccot": "acot", "cotg": "cot", "cosec": "csc", "sgn": "sign", "mod": "Mod", "sh": "sinh", "ch": "cosh"}
+_NAMES |= {"th": "tanh", "cth": "coth"}
+_NAMES |= {f"{ar}{name}": f"a{name}" for ar in ("ar", "arc") for name in ("sinh", "cosh", "tanh")}
+_INVERTIBLE = ("sin", "cos", "tan", "cot", "sinh", "cosh", "tanh")
+_BARE = re.compile(r"(?:arc)?(?:sin|cos|tan|cot|c?tg)h?|ln|lg|log|exp|inv|max|min|abs")
+_HIDDEN = re.compile(rf"sin|cos|tan|sqrt|frac|^pi$|^.?.?tg$|{'|'.join(sorted(n for n in GREEK_NAMES if len(n) > 2))}")
+_RATES = ("omega", "Omega", "pi")  # these lead an argument, as in sin ωt, and do not end it
+BRACKETS = {"(": ")", "[": "]", r"\{": r"\}"}
+
+
+def function_here(reader: "Reader") -> tuple[str, int]:
+    """The written name of the function at the cursor, and its number of tokens; ("", 0) if there is none."""
+    token = reader.peek()
+    if token.startswith(("\\", WORD)):
+        is_symbol = token[0] == WORD and (reader.spellings.has(token[1:]) or reader.peek(1) == "_")
+        is_symbol = is_symbol and token[1:] != "log" and reader.peek(1) != "("
+        return (token[1:], 1) if token[1:] in _NAMES and not is_symbol else ("", 0)
+    run = _letters(reader)
+    after = reader.peek(len(run))
+    if _BARE.fullmatch(run) and (len(run) > 2 or after in ("(", "^") or after[1:] in GREEK_NAMES or after.isalnum()):
+        return run, len(run)
+    if _HIDDEN.search(run) and (not run.endswith("tg") or after == "(" or after[1:] in GREEK_NAMES):
+        reader.fail(f"{run} is ambiguous: a name needs its backslash, and a product of letters needs spaces")
+    return "", 0
+
+
+def _letters(reader: "Reader") -> str:
+    run = ""
+    while re.fullmatch("[A-Za-z]", reader.peek(len(run))) and (not run or reader.touches(len(run))):
+        run += reader.peek(len(run))
+    return run
+
+
+def read_function(reader: "Reader") -> Node:
+    start, (written, length) = reader.token(), function_here(reader)
+    if length > 1:
+        reader.doubt(f"{written} without a backslash", "a function", rf"write \operatorname{{{written}}}", start)
+    reader.index += length
+    name, power, base = _NAMES[written], None, None
+    for _ in range(2):
+        if power is None and reader.take("^"):
+            power = reader.script()
+        elif base is None and written == "log" and reader.take("_"):
+            base = reader.script()
+    if written == "log" and base is None:
+        reader.doubt(r"\log", "the natural logarithm", r"write \ln, \lg or \log_{10}", start)
+    if power is not None and power.op == "neg":
+        if str(power) != "-1" or name not in _INVERTIBLE:
+            reader.fail(f"a negative power on {written} is ambiguous: it may mean the inverse function", start)
+        reader.remark(f"{written}^-1 was read as the inverse function, a{name}.")
+        name, power = f"a{name}", None
+    args = _arguments(reader, name, written)
+    least, most = (1, 1) if name == "log" else FUNCTIONS[name]
+    if not least <= len(args) <= most:
+        reader.fail(f"{written} cannot take {len(args)} argument{'s' * (len(args) > 1)}", start)
+    call = Node("call", (*args, base) if base else args, name)
+    if reader.peek() == "^":
+        if power is not None:
+            reader.fail("a second power is ambiguous; add brackets")
+        advice = "put brackets round what is raised"
+        reader.doubt(f"the power after {written}(...)", "a power of its value", advice, reader.token())
+    return call if power is None else Node("power", (call, power))
+
+
+def _arguments(reader: "Reader", name: str, written: str) -> tuple[Node, ...]:
+    if reader.peek() in BRACKETS:
+        return reader.listed(BRACKETS[reader.pop()], several=name != "log" and FUNCTIONS[name][1] > 1)
+    if reader.peek() == "{" and reader.peek(reader.past_group(0)) not in ("_", "^", "°", "'"):
+        reader.pop()
+        return (reader.enclosed("}").bare(),)
+    negative = reader.take("-")
+    if not reader.starts_factor():
+        reader.fail(f"{written} needs an argument")
+    factors = [reader.factor()]
+    while reader.starts_factor() and _continues(reader, factors, written):
+        factors.append(reader.factor())
+    if reader.peek() == "/" and (is_digit(reader.peek(1)) or str(factors[-1]) == "pi"):
+        reader.fail(f"this is ambiguous: the division may be inside {written} or outside it; add brackets")
+    if reader.peek() == "/":
+        reader.index += 1
+        if not function_here(reader)[0]:
+            reader.doubt(f"the slash after {written}", "dividing its value", "add brackets", reader.token(-1))
+        reader.index -= 1
+    argument = factors[0] if len(factors) == 1 else Node("product", tuple(factors))
+    return (Node("neg", (argument,)) if negative else argument,)
+
+
+def _continues(reader: "Reader", factors: list[Node], written: str) -> bool:
+    """sin 2α and sin ωt take both factors. A function, a bracket, or a space after an angle ends the argument."""
+    last = factors[-1]
+    if function_here(reader)[0] or last.op == "degrees" or reader.peek(-1) in ("|", "|)"):
+        return False
+    head = last.text.split("_")[0] if last.op in ("name", "constant") else ""
+    is_gap, is_symbol = reader.token().gap, reader.starts_symbol()
+    if (head in _RATES and (not is_gap or head == "pi" or reader.peek() == "t")) or (
+        last.op == "number" and not (is_gap and written in ("ln", "lg", "log"))
+    ):
+        return True
+    if not is_symbol or (is_gap and (head in GREEK_NAMES or not head)):
+        return False
+    if is_gap or head in GREEK_NAMES or not head:
+        reader.fail(rf"this is ambiguous: it may be inside {written} or a factor after it; add brackets or \cdot")
+    whole = f"the product after {written}"
+    reader.doubt(whole, "its argument", "put the argument in brackets", reader.token())
+    return True

@@ -1,0 +1,77 @@
+"""Numbers in LaTeX: decimal commas, thin spaces, degrees with minutes."""
+
+import re
+
+from deriv.notation.latex.reader.tokens import WIDE, WORD, Cursor
+from deriv.notation.parser import MAX_DIGITS
+from deriv.notation.tree import Node
+
+_UNITS = "m s N W м с Н mm cm km kg kN Pa kPa MPa GPa kW rpm rad deg Nm мм см кг кН Па МПа кВт"
+
+
+def is_digit(text: str) -> bool:
+    return len(text) == 1 and text in "0123456789"
+
+
+def starts_number(cursor: Cursor) -> bool:
+    return is_digit(cursor.peek()) or (cursor.peek() == "." and is_digit(cursor.peek(1)))
+
+
+def read_number(cursor: Cursor, in_list: bool) -> Node:
+    """With its digits as typed. Between the arguments of a function a bare comma separates."""
+    start, digits = cursor.token(), _digits(cursor)
+    while len(digits) <= MAX_DIGITS and _run(cursor) == 3 and cursor.token().gap < WIDE:
+        digits += _digits(cursor)
+    mark = cursor.peek() if is_digit(cursor.peek(1)) else ""
+    if mark == "," and in_list and cursor.touches(1):
+        cursor.doubt(f"the comma after {digits}", "a separator", "write {,} in a decimal, or a space after it", start)
+    elif mark in (".", "{,}") or (mark == "," and cursor.touches() and cursor.touches(1)):
+        cursor.pop()
+        decimals = _digits(cursor)
+        if mark != "." and re.fullmatch(r"[1-9]\d{0,2},\d{3}", typed := f"{digits},{decimals}"):
+            advice = f"write {digits}.{decimals} or {digits}{decimals}"
+            if decimals == "000":
+                cursor.fail(f"{typed} is ambiguous: the comma may mark thousands or decimals; {advice}", start)
+            cursor.doubt(typed, "a decimal", advice, start)
+        while len(decimals) % 3 == 0 and 0 < _run(cursor) <= 3 and cursor.token().gap < WIDE:
+            decimals += _digits(cursor)
+        digits += f".{decimals}"
+    if len(digits) > MAX_DIGITS:
+        cursor.fail(f"a number may have {MAX_DIGITS} digits at most", start)
+    if cursor.peek() in ("e", "E") and re.match(r"[eE][-+]?\d", cursor.text[cursor.token(-1).end :]):
+        cursor.fail(r"this is ambiguous: for a power of ten write \cdot 10^{...}, or else put spaces round the sign")
+    return Node("number", text=digits)
+
+
+def refuse_unit(cursor: Cursor, known: set[str]) -> None:
+    word = cursor.peek().removeprefix(WORD)
+    is_upright = cursor.text.startswith((r"\text", r"\mathrm", r"{\rm"), cursor.token().at)
+    if is_upright and word in _UNITS.split() and word not in known and cursor.peek(1) != "_":
+        cursor.fail(f"{word} looks like a unit; leave units out of a formula")
+
+
+def read_degrees(cursor: Cursor, value: Node) -> Node:
+    """What follows the sign in 20°30'15''."""
+    if cursor.peek() in ("C", "С") and value.op == "number" and cursor.peek(1) != "_":
+        cursor.fail(r"°C is a unit; leave it out, or write \cdot for a product")
+    terms = [value]
+    while value.op == "number" and _run(cursor):
+        count = read_number(cursor, False)
+        cursor.expect("'")
+        parts = Node("number", text="3600" if cursor.take("'") else "60")
+        terms.append(Node("product", (count, Node("over", (parts,)))))
+    if value.op == "name":
+        cursor.remark(f"{value}° was read as {value}*pi/180: there {value} is a number of degrees.")
+    return Node("degrees", (Node("sum", tuple(terms)) if terms[1:] else value,))
+
+
+def _run(cursor: Cursor) -> int:
+    """How many digits stand together here."""
+    count = 0
+    while is_digit(cursor.peek(count)) and (count == 0 or cursor.touches(count)):
+        count += 1
+    return count
+
+
+def _digits(cursor: Cursor) -> str:
+    return "".join([cursor.pop() for _ in range(_run(cursor))])

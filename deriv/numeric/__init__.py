@@ -1,0 +1,1 @@
+"""Values to 50 digits, domains, seeded points and roots. Nothing here is certified."""

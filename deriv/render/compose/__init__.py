@@ -1,0 +1,1 @@
+"""From entries and their verdicts to the view of a sheet."""

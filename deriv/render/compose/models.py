@@ -1,0 +1,81 @@
+"""What a sheet shows of a model besides its equations: coordinates, energies, forces and matrices."""
+
+from collections.abc import Iterator
+
+import sympy as sp
+
+from deriv.catalogue.model import Model
+from deriv.catalogue.model_forms import linearised
+from deriv.mechanics.linear_system import Row
+from deriv.notation.latex.lines import width
+from deriv.notation.parser import parse
+from deriv.notation.symbolic import to_text
+from deriv.notation.tree import Node
+from deriv.render.phrases import Quoter, joined, sentence, signs_last
+from deriv.render.view import Line, Math, Passage
+
+_LARGEST = 10  # amsmath's matrices have this many columns at most
+
+
+def _tree(expr: sp.Expr) -> Node:
+    return signs_last(parse(to_text(expr)))
+
+
+def equations_of(model: Model) -> tuple[Node, ...]:
+    """As printed; or Lagrange's, if the file prints none."""
+    if model.written:
+        return model.written
+    sides = zip(model.system.left_sides, model.system.forces, strict=True)
+    return tuple(Node("relation", (_tree(left), _tree(force)), "=") for left, force in sides)
+
+
+def energies(model: Model, quoter: Quoter) -> Iterator[Passage]:
+    """All that comes before the equations. The energies get no letters, which the model's symbols may have taken."""
+    yield Passage(("Coordinates: ", *joined((Math(quoter.names[name]),) for name in model.coordinates), "."))
+    named = zip(model.velocities, model.coordinates, strict=False)
+    groups = {
+        "Velocities": [parse(f"{rate} = diff({name}, t)") for rate, name in named],
+        "Variables": model.variables,
+        "Links": model.links,
+        "Relations": model.relations,
+        "At the start": model.initial,
+    }
+    for label, nodes in groups.items():
+        if nodes:
+            yield Passage((f"{label}: ", *joined((quoter.inline(node),) for node in nodes), "."))
+    if model.friction:
+        yield Passage(
+            ("Dry friction, which can stick: ", *joined((Math(quoter.names[name]),) for name in model.friction), ".")
+        )
+    lines: list[tuple[Line, Node]] = [
+        (("Kinetic energy:",), model.kinetic),
+        (("Potential energy:",), model.potential),
+        (("Dissipation function:",), model.dissipation),
+    ]
+    forces = zip(model.coordinates, model.forces, strict=True)
+    lines += [(("Force on ", Math(quoter.names[name]), ":"), force) for name, force in forces]
+    yield from (Passage(line, quoter.display(node)) for line, node in lines if str(node) != "0")
+    yield Passage(("Equations of motion:",))
+
+
+def matrices(model: Model, quoter: Quoter) -> Iterator[Passage]:
+    linear = linearised(model)
+    for name, rows in linear.matrices.named.items():
+        if any(rows):
+            yield from _matrix(f"{name.capitalize()} matrix", rows, quoter)
+    if linear.remark:
+        yield Passage(quoter.words(sentence(linear.remark)))
+
+
+def _matrix(label: str, rows: list[Row], quoter: Quoter) -> Iterator[Passage]:
+    """Whole if it fits the page, and otherwise as the entries that are not zero."""
+    cells = [{j: quoter.inline(_tree(entry)).latex for j, entry in row.items()} for row in rows]
+    size = len(rows)
+    across = sum(max(width(row.get(j, "0")) for row in cells) + 1 for j in range(size))
+    if size <= _LARGEST and across <= 1.15 * quoter.room:
+        lines = (" & ".join(row.get(j, "0") for j in range(size)) for row in cells)
+        body = r" \\ ".join(f"{{}}{line}" if line[0] == "[" else line for line in lines)
+        yield Passage((f"{label}:",), Math(rf"\begin{{bmatrix}} {body} \end{{bmatrix}}"))
+        return
+    entries = ((f"({i + 1}, {j + 1}): ", Math(row[j])) for i, row in enumerate(cells) for j in sorted(row))
+    yield Passage((f"{label}, by row and column; the rest is zero. ", *joined(entries, "; "), "."))

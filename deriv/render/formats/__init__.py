@@ -1,0 +1,47 @@
+"""The formats of a sheet. Each is `render(sheet, options) -> str | bytes` in the module of that name."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from importlib import import_module
+from pathlib import Path
+
+from deriv.errors import DerivError
+from deriv.files import read_bytes
+from deriv.render.view import Sheet
+
+FORMATS = {".html": "html", ".pdf": "pdf", ".tex": "tex", ".md": "markdown"}
+
+
+@dataclass(frozen=True)
+class Options:
+    fragment: bool = False
+    template: Path | None = None
+
+
+PLAIN = Options()
+
+
+def renderer(path: Path, options: Options = PLAIN) -> Callable[[Sheet], str | bytes]:
+    """Whatever can be refused before the sheet is composed is refused here."""
+    name = FORMATS.get(path.suffix.lower())
+    if name is None:
+        raise DerivError(f"{path}: the name of a sheet must end in {', '.join(FORMATS)}")
+    if options.fragment and (name != "tex" or options.template):
+        raise DerivError("--fragment writes a .tex file for a document of your own, and takes no --template")
+    if options.template:
+        read_bytes(options.template)
+        if path.exists() and path.samefile(options.template):
+            raise DerivError(f"{path}: the sheet would overwrite its own template")
+    module = import_module(f"deriv.render.formats.{name}")
+    if name == "pdf":
+        module.find_tex(path)
+    return partial(module.render, options=options)
+
+
+def is_current(path: Path, content: str | bytes) -> bool:
+    """Git may have given a text file other line endings."""
+    if not path.is_file():
+        return False
+    found = read_bytes(path)
+    return found == content if isinstance(content, bytes) else found.replace(b"\r\n", b"\n") == content.encode()

@@ -1,0 +1,51 @@
+"""A sheet as one HTML file that needs nothing else."""
+
+import re
+from importlib.resources import files
+
+from markupsafe import Markup, escape
+
+from deriv.notation.latex.lines import width
+from deriv.render.formats import PLAIN, Options
+from deriv.render.formats.calculators import calculators
+from deriv.render.formats.mathml import mathml
+from deriv.render.formats.templating import environment, fill
+from deriv.render.view import Mark, Math, Ref, Sheet
+
+_LONG = 12  # ems of maths in a line of text, beyond which a phone may have to scroll it
+# A browser would break the line between maths and the comma after it.
+_BEFORE_A_STOP = re.compile(r"<math>(?:(?!</math>).)*</math>(?:[,.;:)])")
+
+
+def render(sheet: Sheet, options: Options = PLAIN) -> str:
+    jinja = environment(options.template, autoescape=True, finalize=to_html)
+    jinja.filters["display"] = lambda maths: Markup(mathml(maths.latex, display=True))
+    functions, forms = calculators(() if sheet.brief else sheet.entries)
+    parts = {"sheet": sheet, "forms": forms, "functions": Markup(functions)}
+    body = jinja.get_template("body.html.j2").render(parts, script=_asset("sheet.js"))
+    preamble = Markup("<style>\n{}</style>").format(_asset("sheet.css"))
+    values = {"sheet": sheet, "entries": sheet.entries, "title": sheet.title, "preamble": preamble}
+    return fill(jinja, "sheet.html.j2", options.template, body=Markup(body), **values)
+
+
+def _asset(name: str) -> Markup:
+    return Markup(files("deriv.render").joinpath("templates", name).read_text(encoding="utf-8"))
+
+
+def to_html(value: object) -> Markup:
+    match value:
+        case Math(latex) if len(latex) > _LONG and width(latex) > _LONG:
+            return Markup(f'<span class="wide">{mathml(latex)}</span>')
+        case Math(latex):
+            return Markup(mathml(latex))
+        case Mark(text, verdict):
+            return Markup('<b class="mark {}">{}</b>').format(verdict, text)
+        case Ref(is_here=False):
+            return Markup("<code>{}</code>").format(value.id)
+        case Ref():
+            return Markup('<a href="#{}" title="{}">{}</a>').format(value.id, value.title, value.label)
+        case tuple():
+            return Markup(_BEFORE_A_STOP.sub(r'<span class="tied">\g<0></span>', "".join(map(to_html, value))))
+        case float():
+            return Markup(f"{value:.2f}".rstrip("0").rstrip("."))
+    return escape(value)

@@ -1,0 +1,1 @@
+"""Error curves and the plots of dynamics."""

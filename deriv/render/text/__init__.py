@@ -1,0 +1,1 @@
+"""Short summaries of a run, for the terminal."""

@@ -1,1 +1,0 @@
-"""Entries and their results as documents and plots."""

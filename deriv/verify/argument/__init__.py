@@ -1,0 +1,1 @@
+"""From the premises of a check to a proof or a refutation."""

@@ -1,0 +1,97 @@
+"""Numeric checks of a solved argument at high precision, independent of the algebra that solved it."""
+
+from collections.abc import Iterator, Mapping
+from itertools import chain
+
+import sympy as sp
+
+from deriv.algebra.elimination import Branch, sign_range
+from deriv.catalogue.symbols import Symbol
+from deriv.intervals.sampling import samples, within
+from deriv.intervals.values import rational, value_at
+from deriv.notation.symbolic import gcd
+from deriv.numeric.domain import Domain, Point
+from deriv.verify.argument.problem import ProofProblem
+
+BITS = 400
+DIGITS = 50
+_TRIES = 60
+_TELL_WHOLE_NUMBERS = (
+    sp.floor,
+    sp.ceiling,
+    sp.Mod,
+    gcd,
+    sp.sin,
+    sp.cos,
+    sp.tan,
+    sp.Piecewise,
+    sp.Lt,
+    sp.Le,
+    sp.Gt,
+    sp.Ge,
+)
+
+
+def balances(expr: sp.Expr, point: Point) -> bool | None:
+    """Whether the terms cancel to 50 digits; None where one has no value."""
+    values = [value_at(term, point, BITS) for term in sp.Add.make_args(expr)]
+    terms = [rational(value.mid()) for value in values if value is not None]
+    if len(terms) < len(values):
+        return None
+    # A lone term has nothing to be measured against, so its own size must vanish.
+    scale = sum(map(abs, terms)) if len(terms) > 1 else 1
+    return bool(abs(sum(terms)) * 10**DIGITS <= scale + sp.Rational(1, 10**20))
+
+
+def completed(point: Point, values: Mapping[sp.Symbol, sp.Expr]) -> Point | None:
+    """The point with its eliminated symbols, to far more than 50 digits."""
+    found = dict(point)
+    for symbol, expr in values.items():
+        value = value_at(expr, point, BITS)
+        if value is None:
+            return None
+        found[symbol] = sp.S.Zero if value.contains(0) else rational(value.mid())
+    return found
+
+
+def solutions(problem: ProofProblem, branch: Branch, ranges: Domain) -> Iterator[Point]:
+    """Points, drawn from `ranges`, at which the premises as given all hold."""
+    values = branch.values
+    free = {s: ranges.ranges.get(s, limits) for s, limits in problem.domain.ranges.items() if s not in values}
+    domain = Domain(free, branch.domain.conditions)
+    # Edges come second: they reach solutions that need several symbols to be small at once.
+    for drawn in chain(samples(domain, _TRIES), samples(domain, _TRIES, 1, edges=True)):
+        point = completed(drawn, values)
+        if point is not None and all(balances(equation, point) for equation in problem.equations):
+            yield point
+
+
+def wrong_signs(point: Point, domain: Domain) -> list[sp.Symbol]:
+    def fits(symbol: sp.Symbol) -> bool:
+        return point[symbol] == 0 or within(sign_range(domain.range_of(symbol)), point[symbol])
+
+    return [symbol for symbol in point if not fits(symbol)]
+
+
+def is_possible(point: Point, domain: Domain, claim: sp.Rel) -> bool:
+    """Whether it can be a counterexample: every symbol has its sign, and counts are whole if the claim could tell."""
+    if not claim.has(*_TELL_WHOLE_NUMBERS):
+        return not wrong_signs(point, domain)
+    counts = (value for symbol, value in point.items() if domain.range_of(symbol).integer)
+    return not wrong_signs(point, domain) and all(abs(value - round(value)) * 10**DIGITS < 1 for value in counts)
+
+
+def describe(point: Point, symbols: Mapping[str, Symbol]) -> dict[str, str]:
+    """The values of `symbols` at a coherent point, each in its own unit."""
+    found = {}
+    for key, value in point.items():
+        if item := symbols.get(key.name):
+            number = item.unit.from_coherent(value)
+            digits = f"{float(number):.17g}" if _needs_all_digits(number) else f"{float(number):.10g}"
+            found[item.name] = digits if item.unit.text == "1" else f"{digits} {item.unit}"
+    return {name: found[name] for name in symbols if name in found}
+
+
+def _needs_all_digits(number: sp.Expr) -> bool:
+    """A decimal that a search chose is given whole: rounding it might move it out of a narrow failure."""
+    return bool(number.is_Rational and (number * 10**16).is_Integer and sp.Rational(f"{float(number):.10g}") != number)

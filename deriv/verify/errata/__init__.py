@@ -1,0 +1,1 @@
+"""A source's mistakes, and its worked examples."""

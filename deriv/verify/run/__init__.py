@@ -1,0 +1,1 @@
+"""Running checks in workers, caching what they find, and weighing it into verdicts."""
