@@ -8,7 +8,7 @@ from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
 FOLDERS = "cli api render verify calc kernels catalogue algebra identities intervals mechanics numeric notation"
-ORDER = (*FOLDERS.split(), "files", "errors")
+ORDER = (*FOLDERS.split(), "files", "verdict", "errors")
 FRONT_DOORS = ("__init__", "__main__")
 
 Module = tuple[str, ...]

@@ -86,14 +86,21 @@ def _code_page(data: bytes) -> str | None:
 
 
 def write_atomically(path: Path, content: str | bytes) -> None:
-    """Replace `path` in one step, so that a failure or a second writer never leaves half a file."""
-    data = content.encode("utf-8") if isinstance(content, str) else content
-    draft = path.parent / f".{path.name}.{os.urandom(6).hex()}.tmp"
+    """Replace `path` in one step, so that a failure or a second writer never leaves half a file.
+
+    A link stays a link to the file that is replaced, and a private file stays private.
+    """
+    data, target = content.encode("utf-8") if isinstance(content, str) else content, Path(os.path.realpath(path))
+    draft = target.parent / f".{target.name}.{os.urandom(6).hex()}.tmp"
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
+        target.parent.mkdir(parents=True, exist_ok=True)
         try:
+            mode = target.stat().st_mode & 0o7777 if target.is_file() else None
+            draft.touch(0o666 if mode is None else 0o600)
             draft.write_bytes(data)
-            os.replace(draft, path)
+            if mode is not None:
+                draft.chmod(mode)
+            os.replace(draft, target)
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:

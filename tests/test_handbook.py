@@ -8,7 +8,7 @@ import pytest
 
 import deriv
 from deriv.catalogue.catalogue import Catalogue
-from deriv.verify.result import FAILING, VERDICTS
+from deriv.verdict import FAILING, VERDICTS
 from deriv.verify.run.runner import verify
 
 README = (Path(__file__).parent.parent / "README.md").read_text(encoding="utf-8")

@@ -20,3 +20,10 @@ def test_an_import_that_points_up_is_found(tmp_path, source, count):
     (tmp_path / "algebra").mkdir()
     (tmp_path / "algebra" / "part.py").write_text(source)
     assert len(list(faults(tmp_path))) == count
+
+
+def test_a_circle_is_found_within_a_folder(tmp_path):
+    (tmp_path / "algebra").mkdir()
+    (tmp_path / "algebra" / "a.py").write_text("from deriv.algebra.b import g")
+    (tmp_path / "algebra" / "b.py").write_text("def g():\n    from deriv.algebra import a")
+    assert ["circle" in fault for fault in faults(tmp_path)] == [True]

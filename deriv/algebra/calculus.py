@@ -8,10 +8,11 @@ from sympy.core.function import AppliedUndef
 from deriv.identities.identity import is_zero
 from deriv.intervals.sampling import samples
 from deriv.intervals.signs import doubts, signs_of
-from deriv.intervals.values import enclose, requirements, value_at
+from deriv.intervals.values import enclose, value_at
+from deriv.numeric.defined import requirements, shaped
 from deriv.numeric.domain import REAL, Domain, Range
 
-_JUMPS = (sp.Piecewise, sp.floor, sp.ceiling, sp.sign, sp.Mod, sp.atan2, sp.acot)
+_JUMPS = shaped("jump", "step")
 _NO_VALUE = (sp.nan, sp.zoo, sp.oo, -sp.oo, sp.I, sp.AccumBounds)
 _MOST_TERMS = 200
 
@@ -189,7 +190,7 @@ def _is_undefined_beside(expr: sp.Expr, variable: sp.Symbol, value: sp.Expr, sid
     needs = (need for part in sp.preorder_traversal(expr) if part.has(variable) for need in requirements(part))
     near = {variable: value + (step if side == "+" else -step)}
     return not expr.has(sp.Piecewise) and any(
-        not signs_of(part.xreplace(near), beside) & signs for part, signs in needs
+        not signs_of(part.xreplace(near), beside) & signs for part, signs, _ in needs
     )
 
 

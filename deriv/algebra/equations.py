@@ -11,6 +11,7 @@ from deriv.intervals.sampling import contains, samples
 from deriv.intervals.signs import is_empty, signs_of
 from deriv.intervals.values import rational, sign_at, undefined_at, value_at
 from deriv.numeric.domain import Domain, Point
+from deriv.verdict import PROVED, REFUTED, TESTED, UNDECIDED
 
 _MAX_OPERATIONS = 150
 
@@ -18,18 +19,18 @@ _MAX_OPERATIONS = 150
 def equivalent(first: sp.Expr, second: sp.Expr, domain: Domain) -> Proof:
     """Each expression is set to zero. A witness satisfies one equation and not the other."""
     if step := _in_proportion(first, second, domain):
-        return Proof("proved", (step,))
+        return Proof(PROVED, (step,))
     if not (_can_hold(first, domain) or _can_hold(second, domain)):
-        return Proof("undecided", ("No point of the ranges satisfies either equation; give ranges with other signs.",))
+        return Proof(UNDECIDED, ("No point of the ranges satisfies either equation; give ranges with other signs.",))
     steps: list[str] = []
     verdicts = []
     for given, claim, names in ((first, second, ("first", "second")), (second, first, ("second", "first"))):
         proof = _implies(given, claim, domain, names)
-        if proof.verdict == "refuted":
+        if proof.verdict == REFUTED:
             return proof
         steps += proof.steps
         verdicts.append(proof.verdict)
-    return Proof(max(verdicts, key=("proved", "tested", "undecided").index), tuple(steps))
+    return Proof(max(verdicts, key=(PROVED, TESTED, UNDECIDED).index), tuple(steps))
 
 
 def _can_hold(gap: sp.Expr, domain: Domain) -> bool:
@@ -50,7 +51,7 @@ def _in_proportion(first: sp.Expr, second: sp.Expr, domain: Domain) -> str:
 
 
 def _is_proved(a: sp.Expr, b: sp.Expr, domain: Domain) -> bool:
-    return prove(a, b, domain).verdict == "proved"
+    return prove(a, b, domain).verdict == PROVED
 
 
 def _is_small(expr: sp.Expr) -> bool:
@@ -64,7 +65,7 @@ def _solvable(gap: sp.Expr) -> list[sp.Symbol]:
 
 
 def _implies(given: sp.Expr, claim: sp.Expr, domain: Domain, names: tuple[str, str]) -> Proof:
-    best = Proof("undecided", (f"The {names[0]} equation could not be solved for any symbol.",))
+    best = Proof(UNDECIDED, (f"The {names[0]} equation could not be solved for any symbol.",))
     for symbol in _solvable(given):
         solution = None if domain.range_of(symbol).integer else solve_for(given, symbol, domain)
         if solution is None:
@@ -74,14 +75,14 @@ def _implies(given: sp.Expr, claim: sp.Expr, domain: Domain, names: tuple[str, s
             verdict, witness = _holds_at(root, symbol, given, claim, domain)
             if witness is not None:
                 step = f"At the witness the {names[0]} equation holds and the {names[1]} does not."
-                return Proof("refuted", (step,), witness)
+                return Proof(REFUTED, (step,), witness)
             verdicts.append(verdict)
         is_complete = all(0 not in signs_of(divisor, domain) for divisor in solution.divisors)
         solved = f"Solved the {names[0]} equation for {symbol}"
-        if is_complete and "proved" in verdicts and set(verdicts) <= {"proved", "outside"}:
-            return Proof("proved", (f"{solved}; every root in the range satisfies the {names[1]}.",))
-        if {"proved", "tested"} & set(verdicts):
-            best = Proof("tested", (f"{solved}; the {names[1]} holds at every root that was tried.",))
+        if is_complete and PROVED in verdicts and set(verdicts) <= {PROVED, "outside"}:
+            return Proof(PROVED, (f"{solved}; every root in the range satisfies the {names[1]}.",))
+        if {PROVED, TESTED} & set(verdicts):
+            best = Proof(TESTED, (f"{solved}; the {names[1]} holds at every root that was tried.",))
     return best
 
 
@@ -93,16 +94,16 @@ def _holds_at(
         return "outside", None
     there = claim.xreplace({symbol: root})
     if there.has(sp.zoo, sp.nan, sp.I):
-        return "undecided", None
+        return UNDECIDED, None
     proof = prove(there, sp.S.Zero, rest)
     if proof.witness is None:
         return proof.verdict, None
     for point in _completed([proof.witness, *samples(rest, 8)], symbol, root):
         is_apart = sign_at(claim, point) in (1, -1) and (_is_exact(root) or sign_at(there, point) in (1, -1))
         if is_apart and contains(domain, point) and _is_root(given, symbol, root, point):
-            return "refuted", point
+            return REFUTED, point
     # A candidate that never satisfies its own equation is no root.
-    return "outside" if 0 not in signs_of(given.xreplace({symbol: root}), rest) else "undecided", None
+    return "outside" if 0 not in signs_of(given.xreplace({symbol: root}), rest) else UNDECIDED, None
 
 
 def lone_solution(given: sp.Expr, own: sp.Expr, other: sp.Expr, domain: Domain) -> Point | None:

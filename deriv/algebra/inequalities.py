@@ -11,24 +11,17 @@ from deriv.identities.isolate import solve_for
 from deriv.intervals.sampling import contains, samples
 from deriv.intervals.signs import is_defined, signs_of
 from deriv.intervals.values import holds_at, rational, value_at
+from deriv.numeric.defined import ALLOWED, difference, shaped
 from deriv.numeric.domain import Domain, Point
+from deriv.verdict import PROVED, REFUTED, TESTED, UNDECIDED
 
-_JUMPS = (sp.Piecewise, sp.floor, sp.ceiling, sp.sign, sp.Mod, sp.Abs, sp.Min, sp.Max, sp.atan2, sp.acot)
+_JUMPS = shaped("jump", "step", "corner")
 _BUDGET = 200
-
-
-def slack(relation: sp.Rel) -> sp.Expr:
-    """What is positive where an inequality holds."""
-    return relation.rhs - relation.lhs if "<" in relation.rel_op else relation.lhs - relation.rhs
-
-
-def _allowed(relation: sp.Rel) -> set[int]:
-    return {-1, 1} if relation.rel_op == "!=" else {0, 1} if "=" in relation.rel_op else {1}
 
 
 def follows(claim: sp.Rel, domain: Domain) -> bool:
     """Whether it is shown to hold wherever the domain's conditions do."""
-    if signs_of(slack(claim), domain) <= _allowed(claim):
+    if signs_of(difference(claim), domain) <= ALLOWED[claim.rel_op]:
         return True
     orders = (c for c in domain.conditions if isinstance(c, sp.Rel) and "!=" not in (c.rel_op, claim.rel_op))
     shared = ((given, s) for given in orders for s in sorted(given.free_symbols & claim.free_symbols, key=str))
@@ -40,7 +33,7 @@ def _follows_along(claim: sp.Rel, given: sp.Rel, s: sp.Symbol, domain: Domain) -
     wide = Domain(
         {**domain.ranges, s: sign_range(domain.range_of(s))}, tuple(c for c in domain.conditions if not c.has(s))
     )
-    old, new = slack(given), slack(claim)
+    old, new = difference(given), difference(claim)
     if any(expr.has(*_JUMPS) or not is_defined(expr, wide, _BUDGET) for expr in (old, new)):
         return False
     trend = signs_of(old.diff(s), wide, _BUDGET)
@@ -52,7 +45,7 @@ def _follows_along(claim: sp.Rel, given: sp.Rel, s: sp.Symbol, domain: Domain) -
         if is_inside and is_zero(old.xreplace({s: root}), wide):
             there = new.xreplace({s: root})
             signs = {0} if is_zero(there, wide) else signs_of(there, wide)
-            return signs <= (_allowed(claim) if 0 in _allowed(given) else {0, 1})
+            return signs <= (ALLOWED[claim.rel_op] if 0 in ALLOWED[given.rel_op] else {0, 1})
     return False
 
 
@@ -61,12 +54,16 @@ def counterexamples(claim: sp.Rel, domain: Domain) -> Iterator[Point]:
     inner = list(samples(domain, 60, symbols=claim.free_symbols))
     corners = samples(domain, 100, 1, symbols=claim.free_symbols, edges=True)
     for point in chain(inner, corners, _beside_edges(domain, inner[:8])):
-        if holds_at(claim, point) is False and value_at(slack(claim), point) is not None and contains(domain, point):
+        if (
+            holds_at(claim, point) is False
+            and value_at(difference(claim), point) is not None
+            and contains(domain, point)
+        ):
             yield point
 
 
 def _beside_edges(domain: Domain, points: list[Point]) -> Iterator[Point]:
-    for edge in (slack(c) for c in domain.conditions if isinstance(c, sp.Rel)):
+    for edge in (difference(c) for c in domain.conditions if isinstance(c, sp.Rel)):
         for s in sorted(edge.free_symbols, key=str):
             solution = solve_for(edge, s, domain)
             for root, point in ((root, point) for root in (solution.roots if solution else ()) for point in points):
@@ -91,9 +88,7 @@ def same_claim(first: sp.Rel, second: sp.Rel, domain: Domain) -> Proof:
             steps.append(f"Wherever the {a} holds, so does the {b}.")
             shown += 1
     if witness:
-        return Proof("refuted", tuple(steps), witness)
+        return Proof(REFUTED, tuple(steps), witness)
     if not any(samples(Domain(domain.ranges, (*domain.conditions, first)), 1)):
-        return Proof("undecided", ("No point of the ranges was found that meets either inequality.",))
-    return (
-        Proof("proved", tuple(steps)) if shown == 2 else Proof("tested", (*steps, "They agree at every point tried."))
-    )
+        return Proof(UNDECIDED, ("No point of the ranges was found that meets either inequality.",))
+    return Proof(PROVED, tuple(steps)) if shown == 2 else Proof(TESTED, (*steps, "They agree at every point tried."))

@@ -52,7 +52,7 @@ class Book(Mapping[str, Any]):
 
     def errata(self, *selection: str | os.PathLike[str], cache: bool = True) -> list[dict[str, Any]]:
         """The sources' mistakes, as `deriv errata --json` gives them."""
-        from deriv.verify.errata.listing import errata
+        from deriv.verify.run.errata import errata
 
         items = [item if isinstance(item, str) else Path(item) for item in selection]
         return errata(self._catalogue, self._catalogue.select(items), cache=cache)

@@ -18,6 +18,7 @@ from deriv.notation.tree import Node
 from deriv.numeric.domain import Point, Range
 from deriv.render.phrases import sentence
 from deriv.render.text import comparison as text
+from deriv.verdict import CERTAIN, UNDECIDED, Verdict
 from deriv.verify.compare.claim import PLACES, Request, read_claim, read_sides
 from deriv.verify.compare.decide import decide, prepared
 from deriv.verify.compare.sides import as_text
@@ -31,7 +32,7 @@ from deriv.verify.run.workers import Unfinished, within_budget
 class _Report:
     """A finding as plain data. Its SymPy expressions would be evaluated again on their way from the worker."""
 
-    verdict: str
+    verdict: Verdict
     headline: str
     nodes: tuple[Node, ...]
     rows: list[tuple[str, str]]
@@ -69,7 +70,7 @@ def _unfinished(request: Request, cause: str) -> _Report:
     notes: list[str] = []
     nodes = tuple(side.node for side in read_sides(request, notes))
     rows = [("first", str(nodes[0])), ("second", str(nodes[1])), *(("note", note) for note in notes)]
-    return _Report("undecided", cause, nodes, rows, request.absolute, steps=(sentence(cause),), notes=tuple(notes))
+    return _Report(UNDECIDED, cause, nodes, rows, request.absolute, steps=(sentence(cause),), notes=tuple(notes))
 
 
 class Comparison:
@@ -78,7 +79,7 @@ class Comparison:
     def __init__(self, request: Request, report: _Report) -> None:
         self._request, self._report = request, report
         bound = report.bound
-        self.verdict: str = report.verdict
+        self.verdict: Verdict = report.verdict
         self.error_low: float | None = bound.low if bound else None
         self.error_high: float | None = bound.high if bound else None
         self.witness = self._named(report.witness)
@@ -94,7 +95,7 @@ class Comparison:
 
     def __bool__(self) -> bool:
         """True only for `proved` and `bounded`, so that `assert deriv.compare(...)` can fail."""
-        return self.verdict in ("proved", "bounded")
+        return self.verdict in CERTAIN
 
     def to_json(self) -> dict[str, Any]:
         """Exact numbers are text, and an error without an upper bound has None."""

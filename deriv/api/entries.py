@@ -93,7 +93,7 @@ class Formula(Entry):
 
     def solve(self, name: str | sp.Symbol) -> Any:
         """A closed form for one symbol, in SymPy."""
-        from deriv.calc.solve import closed_form
+        from deriv.kernels.solving import closed_form
 
         return plain(closed_form(self._entry, str(name)))
 
@@ -163,11 +163,12 @@ class Model(Formula):
         points: int = 2001,
         **named: object,
     ) -> "SimulationResult":
-        """The motion over `time`. Values go by name, or in a mapping; `inputs` are CSV tables."""
+        """The motion over `time`. Values go by name, or in a mapping; `inputs` are CSV files or workbooks."""
         from deriv.api.dynamics import SimulationResult
         from deriv.calc.dynamics.simulate import simulate
+        from deriv.calc.spreadsheets.table import Source
 
-        tables = map(Path, [inputs] if isinstance(inputs, str | Path) else inputs)
+        tables = [Source(Path(path)) for path in ([inputs] if isinstance(inputs, str | Path) else inputs)]
         run = simulate(self._entry, time, {**(values or {}), **_named(named)}, tables, method, tolerance, points)
         for text in run.warnings:
             warnings.warn(text, stacklevel=2)
@@ -216,9 +217,9 @@ class Example(Entry):
     def replay(self, *, cache: bool = True) -> list[dict[str, Any]]:
         """Each step, with its `printed` and `computed` results and its `status`."""
         outcome = self.verify(cache=cache).outcomes[0]
-        if "steps" not in outcome.details:
+        if "steps" not in outcome.extras:
             raise DerivError(f"{self.id} could not be replayed: {outcome.message}")
-        return outcome.details["steps"]
+        return outcome.extras["steps"]
 
 
 FACADES: dict[str, type[Entry]] = {

@@ -10,11 +10,12 @@ from deriv.catalogue.catalogue import Catalogue
 from deriv.errors import DerivError, blame
 from deriv.files import write_atomically
 from deriv.kernels.export import targets
-from deriv.kernels.export.gather import Verdict, gather
+from deriv.kernels.export.gather import Judgement, gather
 from deriv.kernels.export.names import ascii_name
 from deriv.kernels.export.routine import Library
 from deriv.render.text.verdicts import UNCONFIRMED
-from deriv.verify.result import FAILING, Result
+from deriv.verdict import FAILING, REFUTED
+from deriv.verify.result import Result
 from deriv.verify.run.runner import verify
 
 _FEW_FILES = 6
@@ -84,7 +85,7 @@ def export(
     entries = [(catalogue.get(result.id), _verdict(result)) for result in results]
     library = gather(entries, unknown=unknown, include_refuted=include_refuted, progress=progress)
     library = targets.expressible(library, target)
-    if not library.routines and (include_refuted or all(result.verdict != "refuted" for result in results)):
+    if not library.routines and (include_refuted or all(result.verdict != REFUTED for result in results)):
         raise DerivError("\n  ".join(["nothing can be exported", *(f"{o.id}: {o.reason}" for o in library.omissions)]))
     contents = targets.files(library, target) if library.routines else {}
     for name, content in contents.items():
@@ -102,7 +103,7 @@ def _symbol(catalogue: Catalogue, ids: Sequence[str], name: str) -> str:
         return catalogue.formula(ids[0]).scope.spelling(name)
 
 
-def _verdict(result: Result) -> Verdict:
+def _verdict(result: Result) -> Judgement:
     assumptions = dict.fromkeys(text for outcome in result.outcomes for text in outcome.assumptions)
     remarks = [result.message, *result.notes, *assumptions, UNCONFIRMED * result.unconfirmed]
-    return Verdict(result.verdict, tuple(dict.fromkeys(filter(None, remarks))))
+    return Judgement(result.verdict, tuple(dict.fromkeys(filter(None, remarks))))

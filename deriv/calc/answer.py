@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+from deriv.notation.numbers import amount
 from deriv.notation.units import Unit
 
 
@@ -25,7 +26,7 @@ class Value:
         return {"symbol": self.symbol, "value": self.value, "unit": self.unit.text}
 
     def __str__(self) -> str:
-        return f"{self.symbol} = {show(self.value, self.unit)}"
+        return f"{self.symbol} = {amount(self.value, self.unit)}"
 
 
 @dataclass(frozen=True)
@@ -53,10 +54,4 @@ class Answer(Value):
         }
 
     def __str__(self) -> str:
-        return f"{self.symbol} {self.relation} {show(self.value, self.unit)}"
-
-
-def show(number: Any, unit: Unit) -> str:
-    """Six figures and the unit."""
-    digits = f"{float(number) + 0.0:.6g}"
-    return digits if unit.text == "1" else f"{digits} {unit}"
+        return f"{self.symbol} {self.relation} {amount(self.value, self.unit)}"

@@ -12,7 +12,6 @@ from deriv.calc.system import LEFT_OPEN, Relation, State, System
 from deriv.calc.varying import Flattener
 from deriv.catalogue.formula import Formula
 from deriv.errors import DerivError
-from deriv.kernels.explicit import require_matching_units
 from deriv.notation.symbolic import symbol
 from deriv.notation.units import Unit, parse_unit
 from deriv.numeric.reals import Undefined, real
@@ -25,7 +24,7 @@ def evaluate(
 ) -> Answer:
     """Raises NoSolution if the values admit no real answer, and DerivError for other bad input."""
     try:
-        require_matching_units(formula)
+        formula.require_matching_units()
         return Evaluation(formula, values, target, parse_unit(unit) if isinstance(unit, str) else unit).answer()
     except Undefined as error:
         raise NoSolution(f"{formula.id}: it has no real value for these inputs: {error}") from None

@@ -6,18 +6,19 @@ from dataclasses import dataclass, replace
 
 import sympy as sp
 
-from deriv.calc.answer import Answer, Value, show
+from deriv.calc.answer import Answer, Value
 from deriv.calc.inputs import Given
-from deriv.calc.roots import MAX_ROOTS, distinct
 from deriv.calc.system import LEFT_OPEN, Relation, State, System
 from deriv.catalogue.entry import LAWS
 from deriv.catalogue.formula import Formula
 from deriv.catalogue.readings import dimension_gauge, name_dimension, only_symbolic_powers_mismatch
 from deriv.catalogue.symbols import Symbol
 from deriv.errors import DerivError
+from deriv.notation.numbers import amount, figures, percent
 from deriv.notation.symbolic import symbol
 from deriv.notation.units import Unit, conversion, parse_unit
 from deriv.numeric.reals import Real, Values, mp, real
+from deriv.numeric.roots import MAX_ROOTS, distinct
 
 
 class NoSolution(DerivError):
@@ -45,7 +46,7 @@ class Report:
             roots = roots[:1] if self.system.symbols[x].unit.angle == 0 else []
         alternatives = tuple(self._value(x, root, self.unit).value for root in roots)
         if alternatives:
-            listed = ", ".join(show(value, answer.unit) for value in alternatives)
+            listed = ", ".join(amount(value, answer.unit) for value in alternatives)
             more = ", and perhaps more" if len(states) >= MAX_ROOTS else ""
             warnings.append(f"there are several solutions: {x} may also be {listed}{more}")
         elif len(states) > 1 and len(state.inputs) > 1:
@@ -64,7 +65,7 @@ class Report:
         answer = self._answer(state, x)
         rest += [edge for edge in edges if inside and edge not in inside]
         further = [(self._value(x, other.values[x], self.unit).value, side) for other, side in rest]
-        warnings = [f"there is a further limit: {x} {side} {show(value, answer.unit)}" for value, side in further]
+        warnings = [f"there is a further limit: {x} {side} {amount(value, answer.unit)}" for value, side in further]
         alternatives = tuple(value for value, _ in further)
         return replace(answer, relation=sign, alternatives=alternatives, warnings=(*warnings, *answer.warnings))
 
@@ -128,9 +129,9 @@ class Report:
             numbers = [real(v) for v in listed] if isinstance(listed, tuple) else [state.values.get(x)]
             for number in (number for number in numbers if number is not None):
                 if not self.system.is_in_range(x, number):
-                    yield f"{x} = {show(number, item.unit)} {range_complaint(item)}"
+                    yield f"{x} = {amount(number, item.unit)} {range_complaint(item)}"
                 if item.integer and abs(number - mp.nint(number)) > 1e-9:
-                    yield f"{x} = {show(number, item.unit)} should be a whole number"
+                    yield f"{x} = {amount(number, item.unit)} should be a whole number"
         for condition in self.system.broken_conditions(state.values):
             yield f"the formula holds only where {condition.written}, which is not so here"
         is_law = self.formula.kind in LAWS and self.formula.unit_fault
@@ -163,7 +164,7 @@ def range_complaint(item: Symbol) -> str:
     if item.range is None:
         return "is below absolute zero" if item.unit.offset else "is not positive, as the formula assumes"
     kind = "the range that the source gives" if item.range_from == "source" else "its valid range"
-    return f"is outside {kind}, {float(item.range[0]):.6g} to {show(item.range[1], item.unit)}"
+    return f"is outside {kind}, {figures(item.range[0])} to {amount(item.range[1], item.unit)}"
 
 
 def _margin(item: Relation, values: Values) -> float | None:
@@ -184,12 +185,12 @@ def _how_close(item: Relation, values: Values) -> str:
     discrepancy = float(item.discrepancy(values))
     if discrepancy < 1e-14:
         return f"{item.written} holds"
-    return f"the sides of {item.written} differ by {100 * discrepancy:.3g}%"
+    return f"the sides of {item.written} differ by {percent(discrepancy)}%"
 
 
 def _verdict(item: Relation, values: Values) -> str:
     if item.is_equation:
         return _how_close(item, values)
     margin, met = _margin(item, values), real(item.numeric, values)
-    amount = "" if margin is None else f" {'with a margin of' if met else 'by'} {abs(100 * margin):.3g}%"
+    amount = "" if margin is None else f" {'with a margin of' if met else 'by'} {figures(abs(100 * margin), 3)}%"
     return f"{item.written} {'holds' if met else 'fails'}{amount}"

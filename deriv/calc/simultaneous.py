@@ -1,14 +1,15 @@
 """Equations that must be solved together."""
 
-import random
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import islice
 
 import sympy as sp
 
-from deriv.algebra.linear import linear_parts
-from deriv.calc.roots import Undetermined
-from deriv.numeric.domain import Range
-from deriv.numeric.reals import Real, Undefined, Values, draw, mp, real
+from deriv.numeric.domain import Domain, Range
+from deriv.numeric.points import draws
+from deriv.numeric.reals import Real, Undefined, Values, mp, real
+from deriv.numeric.roots import Undetermined
 
 _STARTS = 16
 
@@ -38,32 +39,14 @@ def smallest_block(unknowns: Sequence[Sequence[sp.Symbol]]) -> list[int]:
     return min(filter(None, map(closure, matched)), key=len, default=[])
 
 
-def eliminate(
-    gaps: list[sp.Expr], unknowns: list[sp.Symbol], values: Values
-) -> tuple[list[sp.Expr], list[sp.Symbol], list[tuple[sp.Symbol, sp.Expr]]]:
-    """Substitute away the unknowns that stand linearly. Gives what is left, and how to recover the others in turn."""
-    recover: list[tuple[sp.Symbol, sp.Expr]] = []
-    while len(unknowns) > 1:
-        linear = [(gap, x, parts) for gap in gaps for x in unknowns if (parts := linear_parts(gap, x))]
-        usable = [item for item in linear if item[2][0].has(*unknowns) or real(item[2][0], values) != 0]
-        if not usable:
-            break
-        gap, x, (slope, rest) = min(usable, key=lambda item: item[2][0].has(*unknowns))
-        recover.insert(0, (x, -rest / slope))
-        gaps = [other.subs(x, -rest / slope) for other in gaps if other is not gap]
-        unknowns = [other for other in unknowns if other != x]
-    return gaps, unknowns, recover
-
-
 def newton(
     gaps: list[sp.Expr], unknowns: list[sp.Symbol], values: Values, ranges: Mapping[sp.Symbol, Range]
 ) -> list[list[Real]]:
     """The distinct solutions reached from seeded starts in the ranges."""
-    chance = random.Random(0)
     found: list[list[Real]] = []
-    for _ in range(_STARTS):
+    for start in islice(draws(Domain({x: replace(ranges[x], integer=False) for x in unknowns}), edges=False), _STARTS):
         try:
-            point = _descend(gaps, unknowns, values, [draw(ranges[x], chance) for x in unknowns])
+            point = _descend(gaps, unknowns, values, list(start.values()))
         except (Undefined, ZeroDivisionError, TypeError):  # mpmath raises the last two for a singular matrix
             continue
         if point and not any(mp.norm(mp.matrix(point) - mp.matrix(old)) <= 1e-12 * mp.norm(old) for old in found):

@@ -6,13 +6,13 @@ from itertools import islice
 
 import sympy as sp
 
-from deriv.algebra.linear import linear_parts
-from deriv.calc.roots import Undetermined, linear_root, search
-from deriv.calc.simultaneous import eliminate, newton, smallest_block
+from deriv.algebra.linear import linear_parts, substituted_away
+from deriv.calc.simultaneous import newton, smallest_block
 from deriv.catalogue.symbols import Symbol
 from deriv.notation.tree import Node
 from deriv.numeric.domain import Range
 from deriv.numeric.reals import Real, Undefined, Values, contains, ends_of, real, real_or_none
+from deriv.numeric.roots import Undetermined, linear_root, search
 
 AGREEMENT = 1e-3  # inputs are rounded, so an equation among them is met if its sides are this close
 _MAX_BRANCHES = 24
@@ -123,7 +123,10 @@ class System:
             yield from self._branches(State(values, rest, inputs, state.failures))
 
     def _solutions(self, gaps: list[sp.Expr], unknowns: list[sp.Symbol], values: Values) -> list[Values]:
-        left, free, recover = eliminate(gaps, unknowns, values)
+        def cost(_: int, x: sp.Symbol, slope: sp.Expr, others: list[sp.Symbol]) -> tuple[bool] | None:
+            return (True,) if slope.has(*others) else (False,) if real(slope, values) else None
+
+        left, free, recover = substituted_away(gaps, unknowns, cost, keep=1)
         ranges = {x: self.symbols[x].stated_range() for x in free}
 
         def completed(points: Sequence[Sequence[Real]]) -> list[Values]:

@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
-from deriv.calc.answer import show
 from deriv.calc.table_keys import Given, listed
 from deriv.catalogue.table import ROUNDINGS, Column, Record, Table
 from deriv.catalogue.table_cells import ANY, GAPS, Cell
 from deriv.errors import DerivError
+from deriv.notation.numbers import amount
 from deriv.notation.units import Unit, convert
 
 Records = Sequence[Record]
@@ -56,11 +56,11 @@ class RowFinder:
         low, high, value = sp.S(below[0][key.name].high), sp.S(above[0][key.name].low), self.given[key.name]
         if key.match in ROUNDINGS:
             up = key.match == "up" or (key.match == "nearest" and value - low >= high - value)
-            rounded = show(high if up else low, key.symbol.unit)
+            rounded = amount(high if up else low, key.symbol.unit)
             self.notes[f"{self._stated(key)} is rounded {'up' if up else 'down'} to {rounded}."] = None
             return self._read(above if up else below, rest, column)
         ends = self._read(below, rest, column), self._read(above, rest, column)
-        between = f"{key.name} = {show(low, Unit())} and {show(high, key.symbol.unit)}"
+        between = f"{key.name} = {amount(low, Unit())} and {amount(high, key.symbol.unit)}"
         if column is key or ends[0] == ends[1]:
             return Reading(value, key.symbol.unit) if column is key else ends[0]
         if column.match or any(isinstance(end.value, str) for end in ends):
@@ -126,7 +126,7 @@ class RowFinder:
 
     def _stated(self, key: Column) -> str:
         value = self.given[key.name]
-        return f"{key.name} = {value if isinstance(value, str) else show(value, key.symbol.unit)}"
+        return f"{key.name} = {value if isinstance(value, str) else amount(value, key.symbol.unit)}"
 
     def _off_table(self, key: Column, records: Records) -> DerivError:
         others = [k for k in self.table.keys if k is not key and k.match in _CHOOSING and not self._lacks(k)]
@@ -155,6 +155,6 @@ def _span(key: Column, records: Records) -> str:
     low, high = sp.Min(*(cell.low for cell in cells)), sp.Max(*(cell.high for cell in cells))
     if sp.oo in (high, -low):
         ends = {"from": low, "up to": high}
-        finite = (f"{word} {show(end, key.symbol.unit)}" for word, end in ends.items() if end.is_finite)
+        finite = (f"{word} {amount(end, key.symbol.unit)}" for word, end in ends.items() if end.is_finite)
         return next(finite, "any value")
-    return f"{show(low, Unit())} to {show(high, key.symbol.unit)}"
+    return f"{amount(low, Unit())} to {amount(high, key.symbol.unit)}"

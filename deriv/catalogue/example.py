@@ -9,8 +9,7 @@ from deriv.catalogue.document import Document
 from deriv.catalogue.entry import ENTRY_KEYS, Entry, entry_fields
 from deriv.errors import DerivError, blame
 from deriv.notation.parser import parse
-from deriv.notation.quantity import read_quantity, split_quantity
-from deriv.notation.units import Unit
+from deriv.notation.tolerance import read_share
 
 BLAMES = ("document", "unknown")
 ROUNDINGS = ("nearest", "down", "up")
@@ -116,8 +115,7 @@ def _tolerance(raw: fields.Raw) -> float:
     if "tolerance" not in raw:
         return 0.0
     with blame("`tolerance`"):
-        text = fields.as_text(raw["tolerance"])
-        share = float(read_quantity(text, Unit())) if split_quantity(text)[1] else float(split_quantity(text)[0])
+        share = read_share(fields.as_text(raw["tolerance"]))
     if not 0 < share <= LARGEST_TOLERANCE:
         raise DerivError(f"`tolerance` must be above 0 and at most {LARGEST_TOLERANCE:.0%}; a wider gap is an erratum")
     return share

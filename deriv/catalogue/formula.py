@@ -14,6 +14,7 @@ from deriv.catalogue.readings import dimension_fault, refuse_misread_angles, req
 from deriv.catalogue.scope import Scope
 from deriv.catalogue.symbols import Symbol
 from deriv.errors import DerivError, blame
+from deriv.notation.symbolic import symbol
 from deriv.notation.tree import Node
 from deriv.numeric.domain import Domain
 
@@ -49,6 +50,15 @@ class Formula(Entry):
 
     def domain(self, coherent: bool = True) -> Domain:
         return self.scope.domain(self.where, coherent)
+
+    def listed(self, coherent: bool = False) -> dict[sp.Symbol, list[sp.Expr]]:
+        """The symbols that take only certain values, with those."""
+        items = (item for item in self.symbols.values() if item.values)
+        return {symbol(s.name): [s.unit.to_coherent(v) if coherent else v for v in s.values] for s in items}
+
+    def require_matching_units(self) -> None:
+        if self.units == "any" and self.unit_fault:
+            raise DerivError(f"its units do not match, so no result would be right: {self.unit_fault}")
 
     @property
     def outputs(self) -> list[str]:

@@ -10,7 +10,7 @@ from deriv.catalogue.symbols import Symbol
 from deriv.errors import DerivError
 from deriv.mechanics.linear_system import Unsolvable
 from deriv.mechanics.motion import Matrices, accelerations
-from deriv.notation.symbolic import symbol
+from deriv.notation.symbolic import symbol, to_text
 from deriv.notation.units import parse_unit
 
 _RATE = re.compile(r"diff\((\w+), t(?:, (\d+))?\)")
@@ -96,3 +96,9 @@ def _refuse_large_blocks(model: Model) -> None:
                 "closed form; `deriv simulate` inverts it numerically"
             )
         blocks |= dict.fromkeys(block, block)
+
+
+def rates_of(model: Model) -> dict[str, str]:
+    """The first-order form in plain notation."""
+    form = first_order(model)
+    return {state.name: to_text(rate) for state, rate in zip(form.states, form.rates, strict=True)}

@@ -7,8 +7,9 @@ import sympy as sp
 
 from deriv.catalogue.scope import Scope
 from deriv.errors import DerivError
+from deriv.notation.functions import GIVE_ANGLES, TAKE_ANGLES
 from deriv.notation.homogeneity import Gauge, Measure, Mismatch, as_product, times
-from deriv.notation.names import GIVE_ANGLES, TAKE_ANGLES
+from deriv.notation.numbers import figures
 from deriv.notation.symbolic import symbol, to_sympy, to_text
 from deriv.notation.tree import Node
 from deriv.notation.unit_names import BASES
@@ -91,7 +92,7 @@ def _describe_gap(found: Mismatch) -> str:
     factor = as_product(times(found.first_measure, found.second_measure, -1))
     if factor.is_number and factor < 1:
         factor = 1 / factor
-    rounded = f" (about {float(factor):.6g})" if factor.is_number and not factor.is_Integer else ""
+    rounded = f" (about {figures(factor)})" if factor.is_number and not factor.is_Integer else ""
     return f"by a factor of {to_text(factor)}{rounded}"
 
 

@@ -76,8 +76,9 @@ def _pipe_safe(command: Callable[..., None]) -> Callable[..., None]:
 
 def main() -> None:
     gc.set_threshold(100_000)  # a run builds large, lasting trees, which frequent collection would only rescan
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")  # not every terminal can show α
+    for stream in (stream for stream in (sys.stdout, sys.stderr) if isinstance(stream, io.TextIOWrapper)):
+        # Not every terminal can show α, but a file or a pipe must get all of a table's text.
+        stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")
     try:
         _run()
     except DerivError as error:

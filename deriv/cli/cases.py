@@ -14,7 +14,7 @@ from deriv.errors import DerivError
 if TYPE_CHECKING:
     from deriv.calc.cases.outcome import Outcome
     from deriv.calc.cases.run import Progress
-    from deriv.calc.cases.table import Source
+    from deriv.calc.spreadsheets.table import Source
 
 TableFile = Annotated[
     Path | None, typer.Option("--table", metavar="FILE", help="Run each row of a CSV, TSV or .xlsx file.")
@@ -45,7 +45,7 @@ def source_of(
         if decimal or encoding or sheet or ignore:
             raise DerivError("--decimal, --encoding, --sheet and --ignore go with --table FILE")
         return None
-    from deriv.calc.cases.table import Source
+    from deriv.calc.spreadsheets.table import Source
 
     return Source(table, decimal, encoding, sheet, ignore or ())
 

@@ -7,6 +7,7 @@ import typer
 
 from deriv.cli.options import Budget, Json, With
 from deriv.cli.output import print_json
+from deriv.verdict import FAILING
 from deriv.verify.result import BUDGET
 
 
@@ -40,7 +41,7 @@ def command(
         print(result)
     if plot is not None:
         result.plot(plot)
-    if result.verdict in ("refuted", "undecided"):
+    if result.verdict in FAILING:
         raise typer.Exit(1)
 
 

@@ -18,7 +18,7 @@ def command(
     """
     from deriv.catalogue.catalogue import open_selection
     from deriv.render.text.errata import errata_report
-    from deriv.verify.errata.listing import errata
+    from deriv.verify.run.errata import errata
 
     catalogue, ids = open_selection(selection or (), files or ())
     with progress_line() as progress:

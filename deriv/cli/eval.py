@@ -11,6 +11,7 @@ import typer
 
 from deriv.cli import cases
 from deriv.cli.options import Json, With
+from deriv.verdict import FAILING
 
 if TYPE_CHECKING:
     from deriv.calc.answer import Answer
@@ -74,7 +75,6 @@ def _write_report(
     from deriv.files import write_atomically
     from deriv.render.formats import renderer
     from deriv.render.reports.evaluation import evaluation_report
-    from deriv.verify.result import FAILING
     from deriv.verify.run.runner import verify
 
     render = renderer(output)

@@ -6,7 +6,8 @@ import typer
 
 from deriv.cli.options import Selection, With
 from deriv.cli.output import progress_line
-from deriv.verify.result import FAILING, tally
+from deriv.verdict import FAILING
+from deriv.verify.result import tally
 
 Output = Annotated[
     Path, typer.Option("--output", "-o", metavar="FILE", help="The sheet to write: .html, .pdf, .tex or .md.")
@@ -33,7 +34,7 @@ def command(
     from deriv.catalogue.catalogue import open_selection
     from deriv.files import write_atomically
     from deriv.render.compose.sheet import compose, shown_ids
-    from deriv.render.formats import Options, is_current, renderer
+    from deriv.render.formats import Options, is_current, renderer, warn_of_limits
     from deriv.verify.run.runner import verify
 
     gc.set_threshold(2_000_000)  # or the collector walks the whole catalogue again and again
@@ -49,6 +50,7 @@ def command(
         print(f"{output} is up to date")
     else:
         write_atomically(output, content)
+        warn_of_limits(output, content)
         print(f"{output}: {', '.join(f'{count} {verdict}' for verdict, count in tally(results).items() if count)}")
     failures = [result for result in results if result.verdict in FAILING]
     for result in failures:

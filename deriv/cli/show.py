@@ -14,15 +14,15 @@ def command(
 ) -> None:
     """Show an entry: its equation, symbols, source and derivation."""
     from deriv.catalogue.catalogue import open_selection
+    from deriv.render.compose.sheet import compose
+    from deriv.render.formats import terminal
     from deriv.render.formats.json import entry_json
-    from deriv.render.formats.terminal import entry_text
     from deriv.verify.run.runner import verify
 
     catalogue, ids = open_selection(selection, files or ())
     with progress_line() as progress:
         results = verify(catalogue, ids, cache=not no_cache, progress=progress, budget=budget)
-    shown = [(catalogue.get(result.id), result) for result in results]
     if as_json:
-        print_json([entry_json(catalogue, entry, result) for entry, result in shown])
+        print_json([entry_json(catalogue, catalogue.get(result.id), result) for result in results])
     else:
-        print("\n\n\n".join(entry_text(catalogue, entry, result) for entry, result in shown))
+        print(terminal.render(compose(catalogue, results, in_full=True)))

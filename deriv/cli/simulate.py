@@ -6,11 +6,12 @@ from typing import Annotated
 
 import typer
 
+from deriv.cli import cases
 from deriv.cli.options import Json, With
 from deriv.cli.output import print_json
 
 Time = Annotated[str, typer.Option("--time", metavar="DURATION", help="How long to run, as in 2 or 300ms.")]
-Inputs = Annotated[list[Path] | None, typer.Option("--inputs", metavar="FILE", help="A CSV table of inputs.")]
+Inputs = Annotated[list[Path] | None, typer.Option("--inputs", metavar="FILE", help="Inputs in a CSV or .xlsx file.")]
 Output = Annotated[Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write the motion as .csv.")]
 Plot = Annotated[Path | None, typer.Option("--plot", metavar="FILE", help="Plot it: .png, .svg or .pdf.")]
 Points = Annotated[int, typer.Option("--points", metavar="N", help="Rows of the CSV file and points of the plot.")]
@@ -35,10 +36,15 @@ def command(
     tolerance: Tolerance = 1e-10,
     files: With = None,
     as_json: Json = False,
+    decimal: cases.Decimal = None,
+    encoding: cases.Encoding = None,
+    sheet: cases.Sheet = None,
+    ignore: cases.Ignore = None,
 ) -> None:
     """Simulate a model: peak link torques, lock-up times, slip work and the energy balance."""
     from deriv.calc.dynamics.simulate import simulate
     from deriv.calc.inputs import split_assignments
+    from deriv.calc.spreadsheets.table import Source
     from deriv.catalogue.catalogue import Catalogue
     from deriv.errors import DerivError
     from deriv.files import write_atomically
@@ -54,7 +60,8 @@ def command(
 
         plot_format(plot)
     entry, given = Catalogue(files or ()).get(entry_id), split_assignments(values or ())
-    run = simulate(entry, time, given, inputs or (), method, tolerance, points)
+    tables = [Source(path, decimal, encoding, sheet, ignore or ()) for path in inputs or ()]
+    run = simulate(entry, time, given, tables, method, tolerance, points)
     if output:
         write_atomically(output, run.csv())
     if plot:

@@ -2,7 +2,8 @@ import typer
 
 from deriv.cli.options import Budget, Json, NoCache, Selection, With
 from deriv.cli.output import print_json, progress_line
-from deriv.verify.result import BUDGET, FAILING, tally
+from deriv.verdict import FAILING
+from deriv.verify.result import BUDGET, tally
 
 
 def command(

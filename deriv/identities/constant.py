@@ -7,12 +7,12 @@ import sympy as sp
 from deriv.identities.search import IdentitySearch
 from deriv.intervals.sampling import samples, within
 from deriv.intervals.signs import is_defined, signs_of
+from deriv.notation.functions import SMOOTH_SHAPES
+from deriv.numeric.defined import SPELLED_OUT, requirements, shaped
 from deriv.numeric.domain import Domain, Range
 
-# Each is continuous wherever it is defined, and smooth away from the edges of its domain. acot and atan2 jump.
-_SMOOTH: tuple[type, ...] = (sp.Add, sp.Mul, sp.Pow, sp.exp, sp.log, sp.sin, sp.cos, sp.tan, sp.cot, sp.sec, sp.csc)
-_SMOOTH += (sp.atan, sp.erf, sp.sinh, sp.cosh, sp.tanh, sp.coth, sp.asinh, sp.atanh, sp.asin, sp.acos, sp.acosh)
-_INVERSES = (sp.log, sp.atan, sp.asin, sp.acos, sp.asinh, sp.acosh, sp.atanh, sp.erf)
+_SMOOTH = (sp.Add, sp.Mul, sp.Pow, *shaped(*SMOOTH_SHAPES))
+_INVERSES = tuple(set(shaped("rising", "falling")) - {sp.exp, sp.sinh, sp.tanh})
 
 
 def by_derivative(a: sp.Expr, b: sp.Expr, domain: Domain) -> list[str] | None:
@@ -49,11 +49,7 @@ def _is_smooth(expr: sp.Expr, inside: Domain) -> bool:
         return True
     if expr.func not in _SMOOTH or not all(_is_smooth(arg, inside) for arg in expr.args):
         return False
-    first, margins = expr.args[0], []
-    if expr.is_Pow and not expr.exp.is_Integer:
-        margins = [first]
-    elif isinstance(expr, sp.asin | sp.acos):
-        margins = [1 - first, 1 + first]
-    elif isinstance(expr, sp.acosh):
-        margins = [first - 1]
+    if expr.func in SPELLED_OUT:
+        return _is_smooth(SPELLED_OUT[expr.func](*expr.args), inside)
+    margins = [need.guard for need in requirements(expr) if 0 in need.signs]
     return not expr.free_symbols or all(signs_of(margin, inside) == {1} for margin in margins)

@@ -10,6 +10,7 @@ from deriv.identities.search import IdentitySearch
 from deriv.identities.undefined import describe
 from deriv.intervals.sampling import contains, samples
 from deriv.numeric.domain import Domain, Point
+from deriv.verdict import PROVED, REFUTED, TESTED, UNDECIDED, Verdict
 
 SPOT_CHECKS = 8
 MAX_STEPS = 12
@@ -22,7 +23,7 @@ class Proof:
     `tested`: no proof, but equal at every point tried. `undecided`: no point was found where both can be evaluated.
     """
 
-    verdict: str
+    verdict: Verdict
     steps: tuple[str, ...] = ()
     witness: Point | None = None
     undefined: tuple[str, ...] = ()
@@ -58,7 +59,7 @@ def _with_symbols(domain: Domain, *exprs: sp.Basic) -> Domain:
     return Domain({**domain.ranges, **added}, domain.conditions)
 
 
-def _decide_with_fixed_symbols(a: sp.Expr, b: sp.Expr, domain: Domain) -> tuple[str, tuple[str, ...], Point | None]:
+def _decide_with_fixed_symbols(a: sp.Expr, b: sp.Expr, domain: Domain) -> tuple[Verdict, tuple[str, ...], Point | None]:
     """A range of one irrational point has no rational sample, so that value is put in first."""
     fixed = {s: r.low for s, r in domain.ranges.items() if r.low == r.high and contains(Domain({s: r}), {s: r.low})}
     fixed = {symbol: value for symbol, value in fixed.items() if not value.is_Rational}
@@ -78,10 +79,10 @@ def _put(expr: sp.Expr, values: Point) -> sp.Expr:
     return expr.func(*args, evaluate=False) if isinstance(expr, sp.Expr | sp.Rel) else expr.func(*args)
 
 
-def _decide(evidence: Hunt) -> tuple[str, tuple[str, ...]]:
+def _decide(evidence: Hunt) -> tuple[Verdict, tuple[str, ...]]:
     if not any(True for _ in samples(evidence.domain, 1, 1)):
-        return "undecided", ("No point was found that meets the ranges and conditions.",)
-    refuted = "refuted", ("The sides differ at the witness, in certified arithmetic.",)
+        return UNDECIDED, ("No point was found that meets the ranges and conditions.",)
+    refuted = REFUTED, ("The sides differ at the witness, in certified arithmetic.",)
     if evidence.try_points(samples(evidence.domain, SPOT_CHECKS, 1)) or evidence.try_corners(2):
         return refuted
     search = IdentitySearch(evidence.a, evidence.b, evidence.try_special)
@@ -90,11 +91,11 @@ def _decide(evidence: Hunt) -> tuple[str, tuple[str, ...]]:
     if evidence.witness is not None or evidence.hunt(search.stuck_on):
         return refuted
     if not evidence.agreed:
-        return "undecided", ("No point was found where both sides can be evaluated.",)
+        return UNDECIDED, ("No point was found where both sides can be evaluated.",)
     agreement = "The sides agree to 35 digits" + (f" at {evidence.agreed} points." if evidence.agreed > 1 else ".")
     steps = list(search.log.steps) if proved else by_derivative(evidence.a, evidence.b, evidence.domain)
     if steps is None:
-        return "tested", ("No symbolic proof was found.", agreement)
+        return TESTED, ("No symbolic proof was found.", agreement)
     if len(steps) > MAX_STEPS:
         steps[MAX_STEPS:] = [f"Took {len(steps) - MAX_STEPS} more steps of these kinds."]
-    return "proved", (*steps, "The difference of the sides reduces to zero.", agreement)
+    return PROVED, (*steps, "The difference of the sides reduces to zero.", agreement)

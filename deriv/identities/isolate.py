@@ -9,20 +9,10 @@ import sympy as sp
 
 from deriv.intervals.factoring import factored
 from deriv.intervals.signs import signs_of
+from deriv.numeric.defined import INVERSES
 from deriv.numeric.domain import Domain
 
 _BUDGET = 60  # signs are asked for often here, and most are either plain or not there
-_ONE_TO_ONE = {
-    sp.exp: sp.log,
-    sp.log: sp.exp,
-    sp.asin: sp.sin,
-    sp.acos: sp.cos,
-    sp.atan: sp.tan,
-    sp.sinh: sp.asinh,
-    sp.asinh: sp.sinh,
-    sp.tanh: sp.atanh,
-    sp.atanh: sp.tanh,
-}
 # Each with the intervals on which it is one-to-one, and its inverse there.
 _BRANCHES = {
     sp.sin: [(-sp.pi / 2, sp.pi / 2, sp.asin), (sp.pi / 2, 3 * sp.pi / 2, lambda y: sp.pi - sp.asin(y))],
@@ -120,8 +110,8 @@ class _Solver:
         if left.is_Pow and not left.base.has(self.symbol):
             self.solution.divisors.append(sp.log(left.base))
             return left.exp, [sp.log(right) / sp.log(left.base)]
-        if left.func in _ONE_TO_ONE:
-            return left.args[0], [_ONE_TO_ONE[left.func](right)]
+        if left.func in INVERSES:
+            return left.args[0], [INVERSES[left.func](right)]
         if left.func == sp.Abs:
             return left.args[0], self.either_sign(left.args[0], right)
         for low, high, inverse in _BRANCHES.get(left.func, []):

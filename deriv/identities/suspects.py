@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from fractions import Fraction
+from functools import partial
 from itertools import islice, pairwise, product
 
 import sympy as sp
@@ -10,6 +11,7 @@ from flint import arb
 from deriv.intervals.sampling import contains, samples
 from deriv.intervals.values import value_at
 from deriv.numeric.domain import Domain, Point
+from deriv.numeric.roots import Sample, close_in, scan_grid
 
 BITS = 320
 GRID, MAX_GRID = 24, 1000
@@ -23,10 +25,6 @@ def midpoint(value: arb) -> Fraction:
     """Exact, except that a size no search could use is clipped."""
     mantissa, exponent = value.mid().man_exp()
     return int(mantissa) * Fraction(2) ** max(-4000, min(4000, int(exponent)))
-
-
-def _exact(value: Fraction) -> sp.Rational:
-    return sp.Rational(value.numerator, value.denominator)
 
 
 def ends(domain: Domain, symbol: sp.Symbol) -> tuple[Fraction, Fraction]:
@@ -47,7 +45,7 @@ def ends(domain: Domain, symbol: sp.Symbol) -> tuple[Fraction, Fraction]:
 
 def corners(domain: Domain, symbols: list[sp.Symbol], base: Point, limit: int = 64) -> Iterator[Point]:
     """Corners in `symbols`: the two extreme ones first, as a sliver is most often there."""
-    spans = [[_exact(end) for end in ends(domain, symbol)] for symbol in symbols]
+    spans = [[sp.Rational(end) for end in ends(domain, symbol)] for symbol in symbols]
     sides = [(0,) * len(spans), (1,) * len(spans), *islice(product((0, 1), repeat=len(spans)), 1, limit)]
     for side in dict.fromkeys(sides):
         yield base | {symbol: span[end] for symbol, span, end in zip(symbols, spans, side, strict=True)}
@@ -96,16 +94,16 @@ class Scout:
             turns = self._roots(_slope(guard, symbol), base, symbol, grid, guard)
             roots = self._roots(guard, base, symbol, sorted({*grid, *turns}), guard)
             marks = sorted({*roots, *turns})
-            self.marks.setdefault(symbol, {}).update(dict.fromkeys(map(_exact, marks)))
+            self.marks.setdefault(symbol, {}).update(dict.fromkeys(map(sp.Rational, marks)))
             between = [(a + b) / 2 for a, b in pairwise([low, *marks, high])] if marks else []
             near = [r + side * offset * (abs(r) or 1) for offset in OFFSETS for r in roots for side in (1, -1)]
             values = [*marks, *between, *near]
             if self.domain.range_of(symbol).integer:
                 values = [Fraction(mark // 1 + step) for mark in marks for step in (0, 1, -1)]
             self.left -= len(values)
-            yield from (base | {symbol: _exact(value)} for value in values)
+            yield from (base | {symbol: sp.Rational(value)} for value in values)
             if turns:
-                base = base | {symbol: _exact(turns[0])}
+                base = base | {symbol: sp.Rational(turns[0])}
 
     def _steps(self, guard: sp.Expr, base: Point, symbol: sp.Symbol, low: Fraction, high: Fraction) -> int:
         """Enough to follow each wave of a sum of waves, whose deepest trough may be any of them."""
@@ -118,7 +116,7 @@ class Scout:
 
     def _value(self, expr: sp.Expr, base: Point, symbol: sp.Symbol, at: Fraction) -> Fraction | None:
         self.left -= 1
-        value = value_at(expr, base | {symbol: _exact(at)}, BITS)
+        value = value_at(expr, base | {symbol: sp.Rational(at)}, BITS)
         return None if value is None else Fraction(0) if value.contains(0) else midpoint(value)
 
     def _roots(
@@ -136,23 +134,15 @@ class Scout:
             roots.append(self._close_in(expr, base, symbol, left, right))
         return roots
 
-    def _close_in(
-        self,
-        expr: sp.Expr,
-        base: Point,
-        symbol: sp.Symbol,
-        old: tuple[Fraction, Fraction],
-        new: tuple[Fraction, Fraction],
-    ) -> Fraction:
-        """The Illinois method, with bisections for jumps. A short fraction is preferred: it may be exact."""
-        scale = max(abs(old[0]), abs(new[0]))
-        for step in range(70):
-            at = (old[0] + new[0]) / 2 if step % 5 == 4 else _secant(old, new)
-            at = Fraction(round(at / scale * 2**280), 2**280) * scale
-            value, moved = self._value(expr, base, symbol, at), abs(at - new[0])
-            if not value or (step and moved < scale / 2**220):
-                break
-            old, new = new if value * new[1] < 0 else (old[0], old[1] / 2), (at, value)
+    def _close_in(self, expr: sp.Expr, base: Point, symbol: sp.Symbol, left: Sample, right: Sample) -> Fraction:
+        """A short fraction is preferred: it may be exact."""
+        scale = max(abs(left[0]), abs(right[0]))
+
+        def tidy(x: Fraction) -> Fraction:
+            return Fraction(round(x / scale * 2**280), 2**280) * scale
+
+        found = close_in(partial(self._value, expr, base, symbol), left, right, lambda _: scale / 2**220, 70, tidy)
+        at = found[0][0] if found else left[0]
         return (at / scale).limit_denominator(10**45) * scale if scale < OFFSETS[3] else at.limit_denominator(10**32)
 
 
@@ -161,11 +151,8 @@ def _secant(left: tuple[Fraction, Fraction], right: tuple[Fraction, Fraction]) -
 
 
 def _grid(low: Fraction, high: Fraction, steps: int) -> list[Fraction]:
-    grid = {low + (high - low) * step / steps for step in range(steps + 1)}
-    if high - low > 1000 * min(abs(low), abs(high)) and high - low > 1000:
-        decades = [side * Fraction(10) ** power for power in range(-6, 19) for side in (1, -1)]
-        grid |= {value for value in decades if low < value < high}
-    return sorted(grid)
+    is_wide = high - low > 1000 * min(abs(low), abs(high)) and high - low > 1000
+    return scan_grid(low, high, steps, range(-6, 19) if is_wide else ())
 
 
 def _slope(expr: sp.Expr, symbol: sp.Symbol) -> sp.Expr:

@@ -11,6 +11,8 @@ from deriv.identities.suspects import Scout, by_name, corners, few_points
 from deriv.intervals.sampling import contains
 from deriv.intervals.signs import is_defined, is_empty, signs_of
 from deriv.intervals.values import sign_at, value_at
+from deriv.notation.numbers import figures
+from deriv.numeric.defined import SPELLED_OUT, requirements
 from deriv.numeric.domain import Domain, Point
 
 FAILS = {NONZERO: "= 0", NONNEGATIVE: "< 0", POSITIVE: "<= 0"}
@@ -20,7 +22,7 @@ MAX_POINTS = 100
 
 
 @dataclass(frozen=True)
-class Need:
+class _Need:
     """`guard` must have one of `signs`, at the points that meet `conditions`."""
 
     guard: sp.Expr
@@ -45,12 +47,12 @@ def describe(expr: sp.Expr, domain: Domain) -> Iterator[str]:
         yield f"may be undefined {where}" if place is None else f"is undefined {where}{place}"
 
 
-def _certain(need: Need, domain: Domain) -> bool:
+def _certain(need: _Need, domain: Domain) -> bool:
     signs = signs_of(need.guard, domain)
     return signs <= need.signs or (bool(need.conditions) and is_empty(domain))
 
 
-def _place(expr: sp.Expr, need: Need, domain: Domain) -> str | None:
+def _place(expr: sp.Expr, need: _Need, domain: Domain) -> str | None:
     symbols, bases = by_name(need.guard), few_points(domain)
     edges = (point for base in bases[:1] for point in corners(domain, symbols, base, 16) if contains(domain, point))
     for point in islice(chain(bases, edges, Scout(domain).around([need.guard])), MAX_POINTS):
@@ -79,14 +81,14 @@ def _crosses(guard: sp.Expr, point: Point, domain: Domain) -> bool:
 
 
 def _show(point: Point, symbols: list[sp.Symbol]) -> str:
-    return ", ".join(f"{symbol} = {float(point[symbol]):.12g}" for symbol in symbols)
+    return ", ".join(f"{symbol} = {figures(point[symbol], 12)}" for symbol in symbols)
 
 
 def _within(domain: Domain, conditions: tuple[sp.Rel, ...]) -> Domain:
     return Domain(domain.ranges, domain.conditions + conditions)
 
 
-def _needs(expr: sp.Basic, domain: Domain, conditions: tuple[sp.Rel, ...]) -> Iterator[Need]:
+def _needs(expr: sp.Basic, domain: Domain, conditions: tuple[sp.Rel, ...]) -> Iterator[_Need]:
     if isinstance(expr, sp.Piecewise):
         for branch, condition in expr.args:
             yield from _needs(condition, domain, conditions)
@@ -94,15 +96,17 @@ def _needs(expr: sp.Basic, domain: Domain, conditions: tuple[sp.Rel, ...]) -> It
             conditions += _relations(sp.Not(condition).to_nnf() if isinstance(condition, sp.Or) else ~condition)
         last = expr.args[-1].cond
         if last != sp.true and all(isinstance(piece.cond, sp.Rel) for piece in expr.args):
-            yield Need(sp.S.Zero, NONZERO, NO_BRANCH, conditions)
+            yield _Need(sp.S.Zero, NONZERO, NO_BRANCH, conditions)
         return
+    if expr.func in SPELLED_OUT:
+        expr = SPELLED_OUT[expr.func](*expr.args)
     for argument in expr.args:
         yield from _needs(argument, domain, conditions)
     if isinstance(expr, sp.Pow) and not expr.exp.is_Rational and is_defined(expr, _within(domain, conditions)):
         return  # as (-1)**n is, and 0**y
-    for guard, signs, cause in _own_needs(expr):
+    for guard, signs, cause in requirements(expr):
         for factor in _zero_factors(guard) if signs == NONZERO else [guard]:
-            yield Need(factor, signs, cause, conditions)
+            yield _Need(factor, signs, cause, conditions)
 
 
 def _relations(condition: sp.Basic) -> tuple[sp.Rel, ...]:
@@ -123,37 +127,3 @@ def _zero_factors(expr: sp.Expr) -> Iterator[sp.Expr]:
         yield from _zero_factors(expr.base) if expr.exp > 0 else ()
     elif not (expr.is_Rational and expr != 0):
         yield expr
-
-
-def _own_needs(expr: sp.Basic) -> Iterator[tuple[sp.Expr, Signs, str]]:
-    if not expr.args or not isinstance(expr, sp.Pow | sp.Function):
-        return
-    first = expr.args[0]
-    if isinstance(expr, sp.Pow):
-        if not expr.exp.is_Integer:
-            yield first, NONNEGATIVE, "a fractional power of a negative number"
-        if not expr.exp.is_nonnegative:
-            yield first, NONZERO, "a division by zero"
-    elif isinstance(expr, sp.log):
-        yield first, POSITIVE, "a logarithm"
-    elif isinstance(expr, sp.tan | sp.sec | sp.cot | sp.csc):
-        below = sp.cos if isinstance(expr, sp.tan | sp.sec) else sp.sin
-        yield below(first, evaluate=False), NONZERO, f"a pole of {expr.func}"
-    elif isinstance(expr, sp.coth | sp.csch | sp.acsch):
-        yield first, NONZERO, f"a pole of {expr.func}"
-    elif isinstance(expr, sp.Mod):
-        yield expr.args[1], NONZERO, "a division by zero"
-    elif isinstance(expr, sp.atan2):
-        yield first**2 + expr.args[1] ** 2, NONZERO, "the angle of the origin"
-    else:
-        yield from ((guard, signs, f"outside the domain of {expr.func}") for guard, signs in _limits(expr.func, first))
-
-
-def _limits(function: type, x: sp.Expr) -> list[tuple[sp.Expr, Signs]]:
-    if function in (sp.asin, sp.acos, sp.atanh):
-        return [(margin, POSITIVE if function is sp.atanh else NONNEGATIVE) for margin in (1 - x, 1 + x)]
-    if function in (sp.asec, sp.acsc, sp.acoth):
-        return [(x**2 - 1, POSITIVE if function is sp.acoth else NONNEGATIVE)]
-    if function is sp.acosh:
-        return [(x - 1, NONNEGATIVE)]
-    return [(x, POSITIVE), (1 - x, NONNEGATIVE)] if function is sp.asech else []

@@ -5,12 +5,11 @@ Every operation encloses its values at the points where it is defined.
 """
 
 import math
-import os
-import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 
-from flint import arb, ctx
+from flint import arb
+
+from deriv.numeric.precision import precision
 
 Interval = tuple[arb, arb]
 
@@ -22,31 +21,9 @@ ZERO, ONE, MINUS_ONE, INF, MINUS_INF = arb(0), arb(1), arb(-1), arb.pos_inf(), a
 NOUGHT, UNITY, SIGNED_UNIT = (ZERO, ZERO), (ONE, ONE), (MINUS_ONE, ONE)
 WHOLE, HALF_LINE = (MINUS_INF, INF), (ZERO, INF)
 
-_lock = threading.RLock()
-
-
-def _renew_lock() -> None:
-    global _lock
-    _lock = threading.RLock()
-
-
-if hasattr(os, "register_at_fork"):  # The thread that holds the lock does not exist in a forked child.
-    os.register_at_fork(after_in_child=_renew_lock)
-
 
 class Undefined(Exception):
     """The function has no real value anywhere in the box."""
-
-
-@contextmanager
-def precision(bits: int) -> Iterator[None]:
-    """Arb's precision is global, so threads take turns."""
-    with _lock:
-        before, ctx.prec = ctx.prec, bits
-        try:
-            yield
-        finally:
-            ctx.prec = before
 
 
 def down(x: arb) -> arb:

@@ -10,11 +10,12 @@ import sympy as sp
 from flint import arb
 
 from deriv.intervals import arithmetic as ia
-from deriv.intervals.arithmetic import ZERO, Interval, Undefined, precision
+from deriv.intervals.arithmetic import ZERO, Interval, Undefined
 from deriv.intervals.boxes import Estimate, Space, centre_of, estimate, middle, relative_width, uphill
 from deriv.intervals.program import Box, compiled, symbols_of
 from deriv.intervals.values import BITS, box_of
 from deriv.numeric.domain import Domain
+from deriv.numeric.precision import precision
 
 _MOST_CUTS = 400  # of one box; beyond this the search is closing in on a singular point
 _FINEST = 2.0**-100

@@ -11,35 +11,11 @@ from flint import arb, ctx, fmpq
 
 from deriv.intervals import arithmetic as ia
 from deriv.intervals.arithmetic import CONTINUOUS, DEFINED, PARTIAL, SMOOTH, ZERO, Graded, Interval, Undefined
+from deriv.numeric.defined import ALLOWED, SPELLED_OUT, difference
 
 Box = tuple[Interval, ...]
 Symbols = tuple[sp.Symbol, ...]
 Step = tuple[str, tuple[int, ...], Any]
-
-
-def _over(x: sp.Expr) -> sp.Expr:
-    return sp.Pow(x, -1, evaluate=False)
-
-
-def _held(function: Any, *args: Any) -> sp.Expr:
-    return function(*args, evaluate=False)
-
-
-# Functions written with simpler ones. Nothing is evaluated, so each stays defined at exactly the same points.
-SPELLED_OUT: dict[Any, Callable[..., sp.Expr]] = {
-    sp.cot: lambda x: _held(sp.Mul, _held(sp.cos, x), _over(_held(sp.sin, x))),
-    sp.sec: lambda x: _over(_held(sp.cos, x)),
-    sp.csc: lambda x: _over(_held(sp.sin, x)),
-    sp.coth: lambda x: _over(_held(sp.tanh, x)),
-    sp.sech: lambda x: _over(_held(sp.cosh, x)),
-    sp.csch: lambda x: _over(_held(sp.sinh, x)),
-    sp.asec: lambda x: _held(sp.acos, _over(x)),
-    sp.acsc: lambda x: _held(sp.asin, _over(x)),
-    sp.acoth: lambda x: _held(sp.atanh, _over(x)),
-    sp.asech: lambda x: _held(sp.acosh, _over(x)),
-    sp.acsch: lambda x: _held(sp.asinh, _over(x)),
-    sp.erfc: lambda x: _held(sp.Add, 1, _held(sp.Mul, -1, _held(sp.erf, x))),
-}
 
 
 @lru_cache(maxsize=16384)
@@ -58,11 +34,6 @@ def _free(expr: sp.Basic) -> frozenset[sp.Symbol]:
 @lru_cache(maxsize=16384)
 def size_of(expr: sp.Basic) -> int:
     return 1 + sum(map(size_of, expr.args))
-
-
-def difference(relation: sp.Rel) -> sp.Expr:
-    """What the relation compares with zero, turned so that an inequality wants it positive."""
-    return relation.rhs - relation.lhs if relation.rel_op in ("<", "<=") else relation.lhs - relation.rhs
 
 
 class Enclosed(sp.Function):
@@ -338,7 +309,3 @@ def truth(condition: sp.Basic, symbols: Symbols, box: Box) -> tuple[bool | None,
     met = [s in ALLOWED[condition.rel_op] for s in seen]
     total = run.grade >= DEFINED
     return False if not any(met) else True if all(met) and total else None, total
-
-
-# The signs of `difference` that meet each kind of relation.
-ALLOWED = {"<": {1}, ">": {1}, "<=": {0, 1}, ">=": {0, 1}, "!=": {-1, 1}, "==": {0}}

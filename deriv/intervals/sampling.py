@@ -10,9 +10,11 @@ from itertools import product
 
 import sympy as sp
 
-from deriv.intervals.program import difference, symbols_of
+from deriv.intervals.program import symbols_of
 from deriv.intervals.values import enclose, holds_at, rational, sign_at, span
+from deriv.numeric.defined import difference
 from deriv.numeric.domain import Domain, Point, Range
+from deriv.numeric.points import End, draw, shortest
 
 _TRIES = 60
 _MOST_CORNERS = 64
@@ -69,27 +71,16 @@ def inner_ends(limits: Range) -> tuple[sp.Rational, ...]:
 
 def decimal_between(low: sp.Rational, high: sp.Rational) -> sp.Rational:
     """A number with few digits in [low, high]."""
-    return sp.Rational(_short(_fraction(low), _fraction(high)))
+    return sp.Rational(shortest(fraction(low), fraction(high)))
 
 
-def _fraction(x: sp.Rational) -> Fraction:
-    """Python's fractions are many times quicker than SymPy's, and drawing points is a large part of a proof."""
+def fraction(x: sp.Rational) -> Fraction:
     return Fraction(int(x.p), int(x.q))
 
 
-def _short(low: Fraction, high: Fraction) -> Fraction:
-    if low >= high or low <= 0 <= high:
-        return low if low >= high else Fraction(0)
-    width = high - low
-    step = Fraction(10) ** (math.ceil(math.log10(width.numerator) - math.log10(width.denominator)) + 1)
-    while (value := -(-low // step) * step) > high:
-        step /= 10
-    return value
-
-
 @lru_cache(maxsize=1024)
-def _exact_span(limits: Range) -> tuple[Fraction, ...]:
-    return tuple(_fraction(rational(end)) if end.is_finite() else Fraction(0) for end in span(limits))
+def _exact_span(limits: Range) -> tuple[End, ...]:
+    return tuple(fraction(rational(end)) if end.is_finite() else None for end in span(limits))
 
 
 def _meets(domain: Domain, point: Point) -> bool:
@@ -144,21 +135,5 @@ def _draw(limits: Range, rng: random.Random, edges: bool) -> sp.Rational:
         return inner_ends(limits)[0]
     if edges and rng.random() < 0.3 and inner_ends(limits):
         return rng.choice(inner_ends(limits))
-    (low, high), (least, most) = (float(first), float(last)), _exact_span(limits)
-    if math.isinf(low) or math.isinf(high):
-        decades = rng.uniform(-1, 1) * rng.choice((1, 1, 3)) + limits.integer
-        if not (first.is_finite() or last.is_finite()):
-            start, offset = Fraction(0), Fraction(rng.choice((-1, 1)) * 10**decades)
-        else:
-            start, side = (least, 1) if first.is_finite() else (most, -1)
-            offset = side * max(abs(start), Fraction(1)) * Fraction(10**decades)
-    else:
-        share = rng.random()
-        if edges and rng.random() < 0.3:
-            share = rng.choice((share**20, 1 - share**20))
-        elif (low > 0 and high > 100 * low) and rng.random() < 0.7:
-            share = (low ** (1 - share) * high**share - low) / (high - low)
-        start, offset = least, (most - least) * Fraction(share)
-    if limits.integer:
-        return sp.Integer(round(start + offset))
-    return sp.Rational(_short(*sorted((start + offset * Fraction(999, 1000), start + offset))))
+    low, high = _exact_span(limits)
+    return sp.Rational(draw(low, high, rng, edges, limits.integer))

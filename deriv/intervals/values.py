@@ -8,13 +8,15 @@ import sympy as sp
 from flint import arb
 
 from deriv.intervals import arithmetic as ia
-from deriv.intervals.arithmetic import DEFINED, ZERO, Interval, Undefined, precision
-from deriv.intervals.program import ALLOWED, SPELLED_OUT, Box, Symbols, compiled, difference, symbols_of
+from deriv.intervals.arithmetic import DEFINED, ZERO, Interval, Undefined
+from deriv.intervals.program import Box, Symbols, compiled, symbols_of
+from deriv.numeric.defined import ALLOWED, SPELLED_OUT, difference, requirements, shaped
 from deriv.numeric.domain import Domain, Point, Range
+from deriv.numeric.precision import precision
 
 BITS = 128
 _FINER = (1024, 8192)
-_STEPPED = (sp.floor, sp.ceiling, sp.Mod, sp.sign, sp.Piecewise)
+_STEPPED = shaped("step")
 _LARGEST_EXACT_POWER = 20_000  # bits
 _LARGEST_FACTORED = 200  # bits; SymPy factors a number to take its root, slowly and not always rightly
 
@@ -102,32 +104,6 @@ def rational(x: arb) -> sp.Rational:
     """The exact value of a finite end of an interval."""
     mantissa, exponent = x.man_exp()
     return sp.Integer(int(mantissa)) * sp.Integer(2) ** int(exponent)
-
-
-def requirements(node: sp.Expr) -> list[tuple[sp.Expr, set[int]]]:
-    """The signs that some expressions must have for this one operation to be real and finite.
-
-    A power with an exponent that is not a number is also defined at some points that miss them.
-    """
-    if node.is_Pow:
-        base, exponent = node.args
-        if exponent.is_Integer:
-            return [(base, {-1, 1})] if exponent < 0 else []
-        return [(base, {0, 1} if exponent.is_Rational and exponent > 0 else {1})]
-    if isinstance(node, sp.Mod):
-        return [(node.args[1], {-1, 1})]
-    if isinstance(node, sp.atan2):
-        return [(node.args[0] ** 2 + node.args[1] ** 2, {1})]
-    if isinstance(node, sp.log):
-        return [(node.args[0], {1})]
-    if isinstance(node, sp.tan):
-        return [(sp.cos(node.args[0]), {-1, 1})]
-    if isinstance(node, sp.acosh):
-        return [(node.args[0] - 1, {0, 1})]
-    if isinstance(node, sp.asin | sp.acos | sp.atanh):
-        signs = {1} if isinstance(node, sp.atanh) else {0, 1}
-        return [(1 - node.args[0], signs), (1 + node.args[0], signs)]
-    return []
 
 
 def _interval_at(expr: sp.Expr, point: Mapping[sp.Symbol, sp.Expr], bits: int) -> Interval | None:
@@ -233,7 +209,7 @@ def _exactly(expr: sp.Expr, point: Point) -> sp.Expr:
         return _sign_of_number(args[0]) * (args[0] if isinstance(expr, sp.Abs) else sp.S.One)
     if isinstance(expr, sp.floor | sp.ceiling | sp.Mod) and not all(a.is_Rational for a in args):
         raise _Unsettled  # SymPy would decide these by uncertified floating point.
-    for needed, signs in requirements(expr.func(*args, evaluate=False)):
+    for needed, signs, _ in requirements(expr.func(*args, evaluate=False)):
         if _sign_of_number(needed) not in signs:
             raise Undefined
     return expr.func(*args)

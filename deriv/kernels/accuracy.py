@@ -1,24 +1,25 @@
 """The one test of accuracy: any back end or target against the untuned equation at 50 digits."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
-from typing import Any
 
-import numpy as np
 import sympy as sp
 
 from deriv.catalogue.formula import Formula
 from deriv.errors import DerivError
+from deriv.kernels.implicit import pointwise, solutions
 from deriv.kernels.plan import make_plan
-from deriv.kernels.points import Point, balancing_forms, draws, in_range, meets, pointwise_conditions
 from deriv.kernels.problem import Problem
 from deriv.kernels.python_source import function
 from deriv.kernels.terms import HELPERS
 from deriv.notation.symbolic import symbol
-from deriv.numeric.reals import Real, Undefined, mp, real, real_or_none
+from deriv.numeric.points import Point, draws, in_range, meets
+from deriv.numeric.reals import Real, Undefined, mp, real
+from deriv.numeric.roots import refined
 
 TOLERANCE = 1e-12
 _NUDGE = 2.0**-49  # 8 units in the last place: the rounding that a few operations put on an input
@@ -56,10 +57,6 @@ class Case:
     def well_conditioned(self) -> bool:
         return all(limit <= TOLERANCE * abs(y) for limit, y in zip(self.allowed, self.expected, strict=True))
 
-    def accepts(self, k: int, value: float) -> bool:
-        error = abs(value - self.expected[k])
-        return error <= TOLERANCE * abs(self.expected[k]) or error <= self.allowed[k] or self.allowed[k] == math.inf
-
     def _moves(self, x: sp.Symbol) -> list[float]:
         sides = [exact_results(self.problem, {**self.point, x: self.point[x] * (1 + d)}) for d in (_NUDGE, -_NUDGE)]
         moves = [
@@ -75,7 +72,7 @@ def exact_results(problem: Problem, point: Point) -> tuple[Real, ...] | None:
     """None outside the domain. An implicit unknown is refined from the value that `point` has for it."""
     try:
         if implicit := problem.implicit:
-            point = {**point, implicit.unknown: _refined(implicit.gap, implicit.unknown, point)}
+            point = {**point, implicit.unknown: refined(implicit.gap, implicit.unknown, point)}
         results = tuple(_value(result, point) for result in problem.results)
     except Undefined:
         return None
@@ -91,27 +88,12 @@ def _value(result: sp.Basic, point: Point) -> Real:
     return real(result.xreplace(exact).evalf(50, maxn=1000, chop=False))
 
 
-def _refined(gap: sp.Expr, x: sp.Symbol, point: Point) -> Real:
-    """The secant method, from a value that is already close."""
-    b = point[x]
-    a = b * (1 - mp.mpf("1e-18")) if b else mp.mpf("1e-30")
-    fa = real(gap, {**point, x: a})
-    for _ in range(30):
-        fb = real(gap, {**point, x: b})
-        if not fb or (abs(b - a) <= 1e-30 * abs(b)):
-            return b
-        if fa == fb:
-            break
-        a, fa, b = b, fb, b - fb * (b - a) / (fb - fa)
-    raise Undefined("the root is not simple")
-
-
 def cases(formula: Formula, problem: Problem, count: int = 24) -> list[Case]:
     """Up to `count` distinct seeded points in the ranges and `where`. Those whose results are in range come first."""
     whole = frozenset(symbol(name) for name, item in formula.symbols.items() if item.integer or item.values)
     outputs = {k: symbol(name) for k, name in enumerate(problem.outputs) if name in formula.symbols}
-    conditions = pointwise_conditions(formula)
-    on_inputs = [test for test in conditions if not test.free_symbols & set(outputs.values())]
+    domain = pointwise(formula)
+    on_inputs = [test for test in domain.conditions if not test.free_symbols & set(outputs.values())]
     found: dict[tuple[float, ...], tuple[int, Case]] = {}
     good = 0
     for point in islice(_starts(formula, problem), _TRIES * max(count, 24)):
@@ -120,8 +102,8 @@ def cases(formula: Formula, problem: Problem, count: int = 24) -> list[Case]:
         if not meets(on_inputs, point) or (exact := exact_results(problem, point)) is None:
             continue
         case, solved = Case(problem, point, exact, whole), {**point, **{y: exact[k] for k, y in outputs.items()}}
-        if case.inputs not in found and meets(conditions, solved):
-            inside = in_range(formula, solved, list(outputs.values()))
+        if case.inputs not in found and meets(domain.conditions, solved):
+            inside = in_range(domain, solved, outputs.values())
             found[case.inputs], good = (not inside, case), good + inside
     if not found:
         raise DerivError("no point was found in its ranges at which it has a value")
@@ -130,38 +112,14 @@ def cases(formula: Formula, problem: Problem, count: int = 24) -> list[Case]:
 
 def _starts(formula: Formula, problem: Problem) -> Iterator[Point]:
     """Random inputs; for an implicit unknown, ones that have a root, and a value close to it."""
+    points = draws(pointwise(formula), formula.listed())
     if (implicit := problem.implicit) is None:
-        yield from draws(formula)
+        yield from points
         return
-    forms, x = balancing_forms(formula, implicit.gap), implicit.unknown
+    yield from ({**point, y: mp.mpf(float(point[y]))} for point, (y, _) in solutions(formula, implicit.gap, 2000))
+    x = implicit.unknown
     search = function(make_plan(Problem(problem.arguments, (x,), implicit=implicit), inline=HELPERS), arrays=False)
-    for k, point in enumerate(islice(draws(formula), 3000)):
-        if forms and k < 2000:
-            y, form = forms[k % len(forms)]
-            value = real_or_none(form, point)
-        else:  # only a start: the reference is still refined on the untuned equation
-            try:
-                y, value = x, search(*(float(point[z]) for z in problem.arguments))[0]
-            except (ArithmeticError, ValueError):
-                continue
-        if value is not None and in_range(formula, point := {**point, y: mp.mpf(float(value))}, [y]):
-            yield point
-
-
-def faults(points: Sequence[Case], results: Callable[..., Any] | Sequence[Sequence[float]]) -> list[str]:
-    """One line for each result that is too far out.
-
-    `results` is a table with a row for each case, or a function that takes an array for each argument.
-    """
-    if callable(results):
-        values = results(*np.array([case.inputs for case in points]).T)
-        columns = values if isinstance(values, tuple | list) else [values]
-        results = np.array([np.broadcast_to(column, len(points)) for column in columns], float).T.tolist()
-    lines = []
-    for case, row in zip(points, results, strict=True):
-        for k, (value, wanted) in enumerate(zip(row, case.expected, strict=True)):
-            if not case.accepts(k, float(value)):
-                name = case.problem.outputs[k] if case.problem.outputs else f"result {k + 1}"
-                place = ", ".join(f"{x}={v!r}" for x, v in zip(case.problem.arguments, case.inputs, strict=True))
-                lines.append(f"{name} is {float(value)!r}, not {wanted!r} ± {case.allowed[k]:.1e}, at {place}")
-    return lines
+    for point in islice(points, 1000):
+        with suppress(ArithmeticError, ValueError):  # only a start: it is still refined on the untuned equation
+            point[x] = mp.mpf(float(search(*(float(point[z]) for z in problem.arguments))[0]))
+            yield from [point] * in_range(pointwise(formula), point, [x])

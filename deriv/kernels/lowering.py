@@ -7,26 +7,19 @@ import sympy as sp
 
 from deriv.errors import DerivError
 from deriv.kernels.rewrites import Operation, as_written, if_positive, steadier
-from deriv.kernels.terms import NAN, ONE, ZERO, Term, call, number
+from deriv.kernels.terms import ELEMENTARY, NAN, ONE, ZERO, Term, call, number
+from deriv.numeric.defined import SPELLED_OUT
 
 Scaled = tuple[sp.Expr, Term]  # an exact constant, which is yet to be rounded, times a term
 
-_SAME = {"sin", "cos", "tan", "asin", "acos", "atan", "atan2", "sinh", "cosh", "tanh", "asinh", "acosh", "atanh"}
-_SAME |= {"exp", "log", "erf", "erfc", "expm1", "log1p"}
+_SAME = {*ELEMENTARY, "erf", "erfc", "expm1", "log1p"}
 SPECIAL = {"gamma": "gamma", "loggamma": "gammaln", "factorial": "factorial"}  # SciPy's names
 SPECIAL |= {"besselj": "jv", "bessely": "yv", "besseli": "iv", "besselk": "kv", "elliptic_k": "ellipk"}
 _STEPPED = {"floor": "floor", "ceiling": "ceil", "Mod": "mod", "gcd": "gcd", "sign": "sign"}
 _FOLDED = {"Min": "min", "Max": "max", "And": "and", "Or": "or"}
 _COMPOSED: dict[str, Callable[..., Term]] = {
     "cot": lambda x: ONE / call("tan", x),
-    "sec": lambda x: ONE / call("cos", x),
-    "csc": lambda x: ONE / call("sin", x),
-    "coth": lambda x: ONE / call("tanh", x),
-    "sech": lambda x: ONE / call("cosh", x),
-    "csch": lambda x: ONE / call("sinh", x),
     "acot": lambda x: call("atan", ONE / x),
-    "asec": lambda x: call("acos", ONE / x),
-    "acsc": lambda x: call("asin", ONE / x),
     "sinc": lambda x: call("if", call("eq", x, ZERO), ONE, call("sin", x) / x),
     "Heaviside": lambda x, middle: call("if", call("eq", x, ZERO), middle, call("max", call("sign", x), ZERO)),
     "UnevaluatedExpr": lambda x: x,
@@ -111,6 +104,8 @@ class Lowering:
             return _COMPOSED[name](*map(self.term, expr.args))
         if name in _SAME or name in SPECIAL or isinstance(expr, Operation):
             return call(name, *map(self.term, expr.args))
+        if expr.func in SPELLED_OUT:
+            return self.term(SPELLED_OUT[expr.func](*expr.args))
         raise DerivError(f"a kernel cannot compute this {name}: it has no closed form in the functions that NumPy has")
 
     def _cases(self, cases: Sequence[sp.Tuple]) -> Term:

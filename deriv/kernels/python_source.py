@@ -10,12 +10,11 @@ import numpy as np
 from deriv.kernels.bisection import first_root, first_roots
 from deriv.kernels.lowering import SPECIAL
 from deriv.kernels.plan import Plan, Root
-from deriv.kernels.terms import Term
+from deriv.kernels.terms import ARCS, ELEMENTARY, Term
 
 _INFIX = {"add": "+", "sub": "-", "mul": "*", "div": "/", "lt": "<", "le": "<=", "eq": "==", "and": "&", "or": "|"}
 _FACTORS = {"arg", "num", "step", "mul", "div", "powi", "sqrt", "cbrt"}
-_ARCS = ("asin", "acos", "atan", "atan2", "asinh", "acosh", "atanh")
-_BOTH = ("sin", "cos", "tan", "sinh", "cosh", "tanh", "exp", "expm1", "log", "log1p", "sqrt", "inf", "nan")
+_BOTH = (*(name for name in ELEMENTARY if name not in ARCS), "expm1", "log1p", "sqrt", "inf", "nan")
 
 
 def _gcd(a: Any, b: Any) -> Any:
@@ -36,7 +35,7 @@ def _special(name: str, *operands: Any) -> Any:
 
 _SCIPY = {op: partial(_special, name) for op, name in SPECIAL.items()}
 _FOR_FLOATS: dict[str, Any] = {
-    **{name: getattr(math, name) for name in (*_BOTH, *_ARCS, "erf", "erfc", "pow")},
+    **{name: getattr(math, name) for name in (*_BOTH, *ARCS, "erf", "erfc", "pow")},
     **_SCIPY,
     "abs": math.fabs,
     "cbrt": math.cbrt,
@@ -50,7 +49,7 @@ _FOR_FLOATS: dict[str, Any] = {
 }
 _FOR_ARRAYS: dict[str, Any] = {
     **{name: getattr(np, name) for name in (*_BOTH, "abs", "floor", "ceil", "sign", "mod", "where")},
-    **{name: getattr(np, f"arc{name[1:]}") for name in _ARCS},
+    **{name: getattr(np, f"arc{name[1:]}") for name in ARCS},
     **_SCIPY,
     "erf": partial(_special, "erf"),
     "erfc": partial(_special, "erfc"),

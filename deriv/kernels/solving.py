@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import sympy as sp
 
-from deriv.algebra.linear import linear_parts
+from deriv.algebra.linear import substituted_away
+from deriv.algebra.rearrange import ADVICE, Line, equation_for, explicit
 from deriv.catalogue.formula import Formula
-from deriv.errors import DerivError
-from deriv.kernels.explicit import equation_for, explicit, require_matching_units
+from deriv.errors import DerivError, blame
 from deriv.kernels.implicit import bracketed
 from deriv.kernels.problem import Implicit, Problem, closed
 from deriv.notation.symbolic import symbol
@@ -28,7 +28,7 @@ def default_targets(formula: Formula) -> list[str]:
 
 def formula_problem(formula: Formula, target: str | Sequence[str] | None = None) -> Problem:
     """The arguments are in the order in which the formula names them, with those that have defaults last."""
-    require_matching_units(formula)
+    formula.require_matching_units()
     if not formula.written:
         raise DerivError("it has no equation to compute")
     wanted = default_targets(formula) if target is None else target if isinstance(target, list | tuple) else [target]
@@ -46,11 +46,27 @@ def formula_problem(formula: Formula, target: str | Sequence[str] | None = None)
     return Problem(tuple(symbol(s.name) for s in items), tuple(results), tuple(names or ["holds"]), implicit, positive)
 
 
+def closed_form(formula: Formula, name: str) -> sp.Expr:
+    """Read like the formula itself: between quantities if its units are `any`, between numbers if `stated`."""
+    with blame(formula.id):
+        formula.require_matching_units()
+        x, coherent = symbol(formula.scope.spelling(name)), formula.units == "any"
+        if (gap := equation_for(_lines(formula, formula.coherent if coherent else formula.numeric), x)) is None:
+            raise DerivError(f"its equations must be solved together; {ADVICE}")
+        return explicit(gap, x, formula.domain(coherent), formula.listed(coherent))
+
+
+def _lines(formula: Formula, relations: Sequence[sp.Rel]) -> list[Line]:
+    lefts = (node.args[0].bare() for node in formula.written)
+    lines = [(symbol(s.text) if s.op == "name" else None, r.lhs - r.rhs) for s, r in zip(lefts, relations, strict=True)]
+    return [line for line, node in zip(lines, formula.written, strict=True) if node.text == "=" or len(lines) == 1]
+
+
 def _solved(formula: Formula, names: list[str]) -> Solved:
     unknowns = [symbol(name) for name in names]
-    if len(names) == 1 and (gap := equation_for(formula, unknowns[0], coherent=False)) is not None:
+    if len(names) == 1 and (gap := equation_for(_lines(formula, formula.numeric), unknowns[0])) is not None:
         try:
-            return [explicit(formula, names[0], coherent=False)], None
+            return [explicit(gap, unknowns[0], formula.domain(coherent=False), formula.listed())], None
         except DerivError:
             return [unknowns[0]], bracketed(formula, closed(gap), unknowns[0])
     # A system's other results are unknown too, so long as there are equations left for them.
@@ -66,25 +82,16 @@ def _eliminated(
     formula: Formula, gaps: list[sp.Expr], unknowns: list[sp.Symbol]
 ) -> tuple[dict[sp.Symbol, sp.Expr], Implicit | None]:
     """Unknowns that stand linearly are substituted away, by their own equations first. One may be searched for."""
-    values = {x: x for x in unknowns}
-    left = list(unknowns)
     owners = [node.args[0].bare().text for node in formula.written if node.text == "="]
-    lines = list(zip(owners, gaps, strict=True))
-    while left:
-        choices = [
-            ((owner != x.name, bool(parts[0].free_symbols & set(left)), not parts[0].is_number), k, x, parts)
-            for k, (owner, gap) in enumerate(lines)
-            for x in left
-            if (parts := linear_parts(gap, x) or linear_parts(sp.expand_mul(gap), x)) and parts[0] != 0
-        ]
-        if not choices:
-            break
-        _, k, x, (slope, rest) = min(choices, key=lambda choice: choice[:2])
-        step = {x: -rest / slope}
-        lines = [(owner, gap.xreplace(step)) for j, (owner, gap) in enumerate(lines) if j != k]
-        values = {y: value.xreplace(step) for y, value in values.items()}
-        left.remove(x)
-    remaining = [gap for _, gap in lines if gap.free_symbols & set(left)]
+
+    def cost(k: int, x: sp.Symbol, slope: sp.Expr, others: list[sp.Symbol]) -> tuple[bool, ...]:
+        return owners[k] != x.name, bool(slope.free_symbols & set(others)), not slope.is_number
+
+    gaps, left, recover = substituted_away(gaps, unknowns, cost, expand=True)
+    values = {x: x for x in left}
+    for x, value in recover:
+        values[x] = value.xreplace(values)
+    remaining = [gap for gap in gaps if gap.free_symbols & set(left)]
     if not left:
         return values, None
     if len(remaining) < len(left):

@@ -9,6 +9,9 @@ import sympy as sp
 
 CONDITIONS = frozenset({"lt", "le", "eq", "and", "or", "truth"})
 
+ARCS = ("asin", "acos", "atan", "atan2", "asinh", "acosh", "atanh")  # NumPy spells these arcsin, and so on
+ELEMENTARY = ("sin", "cos", "tan", "sinh", "cosh", "tanh", "exp", "log", *ARCS)  # every target has them
+
 
 @dataclass(frozen=True)
 class Term:

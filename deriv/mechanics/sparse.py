@@ -4,6 +4,7 @@ Rational entries are eliminated exactly. Any others, such as those that hold pi,
 ball is zero if it holds zero.
 """
 
+import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -12,6 +13,7 @@ from typing import Any
 import flint
 
 from deriv.mechanics.linear_system import Row
+from deriv.numeric.precision import precision
 
 _DIGITS = 600
 Numbers = dict[int, Any]
@@ -74,7 +76,6 @@ def _is_zero(number: Any) -> bool:
 @contextmanager
 def _numbers(rows: Sequence[Row]) -> Iterator[dict[int, Numbers]]:
     is_rational = all(entry.is_Rational for row in rows for entry in row.values())
-    before, flint.ctx.dps = flint.ctx.prec, _DIGITS
 
     def number(entry: Any) -> Any:
         if entry.is_Rational:
@@ -82,8 +83,6 @@ def _numbers(rows: Sequence[Row]) -> Iterator[dict[int, Numbers]]:
         value = flint.arb(str(entry.evalf(_DIGITS + 10, maxn=3 * _DIGITS)))
         return value + flint.arb(0, f"1e-{_DIGITS}") * (1 + abs(value))
 
-    try:
+    with precision(math.ceil(_DIGITS * math.log2(10)) + 3):
         converted = ({j: number(entry) for j, entry in row.items()} for row in rows)
         yield {i: {j: x for j, x in row.items() if not _is_zero(x)} for i, row in enumerate(converted)}
-    finally:
-        flint.ctx.prec = before

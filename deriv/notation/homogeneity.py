@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 
 import sympy as sp
 
-from deriv.notation.names import GIVE_ANGLES, TAKE_ANGLES
+from deriv.notation.functions import GIVE_ANGLES, TAKE_ANGLES
 from deriv.notation.symbolic import symbol, to_sympy, variable_of
 from deriv.notation.tree import Node
 

@@ -17,11 +17,27 @@ def figures(value: Any, count: int = FIGURES, rounding: Rounding = "nearest", sh
     return f"{float(rounded):.{count}g}"
 
 
+def nearest(value: Any, count: int = FIGURES) -> float:
+    return float(figures(value, count))
+
+
+def exact_digits(value: Any) -> str | None:
+    """A SymPy number as a decimal, if it has a finite one: 1.18 and not 59/50."""
+    if not (value.is_Rational and 10**60 % value.q == 0):
+        return None
+    decimal = (context := Context(prec=1000)).divide(value.p, value.q).normalize(context)
+    return (
+        f"{decimal:f}"
+        if -7 < decimal.adjusted() < 7 or len(decimal.as_tuple().digits) > 4 > -decimal.adjusted()
+        else f"{decimal:e}"
+    )
+
+
 def with_unit(digits: str, unit: object) -> str:
     return digits if str(unit) in ("", "1") else f"{digits} {unit}"
 
 
-def quantity(value: Any, unit: object, count: int = FIGURES, rounding: Rounding = "nearest") -> str:
+def amount(value: Any, unit: object, count: int = FIGURES, rounding: Rounding = "nearest") -> str:
     return with_unit(figures(value, count, rounding), unit)
 
 

@@ -5,7 +5,8 @@ from collections.abc import Callable, Collection
 from typing import NamedTuple, NoReturn
 
 from deriv.errors import DerivError, suggest
-from deriv.notation.names import ALLOWED, FUNCTION_ALIASES, FUNCTIONS, GREEK, PRIME, symbol_key
+from deriv.notation.functions import ALIASES, FUNCTIONS
+from deriv.notation.names import ALLOWED, GREEK, PRIME, symbol_key
 from deriv.notation.tree import Node
 
 MAX_LENGTH = 100_000
@@ -208,12 +209,12 @@ class _Parser:
     def call(self, token: _Token) -> Node:
         if symbol_key(token.text) in self.varying:
             return Node("apply", self.arguments(), token.text)
-        name = FUNCTION_ALIASES.get(token.text, token.text)
+        name = ALIASES.get(token.text, token.text)
         if name not in FUNCTIONS:
             hint = suggest(name, FUNCTIONS) or f" For a product, write {name}*(...)."
             self.fail(f"{name} is not a known function.{hint}", token)
         args = self.arguments(takes_side=name == "Limit")
-        least, most = FUNCTIONS[name]
+        least, most = FUNCTIONS[name].arity
         if not least <= len(args) <= most:
             self.fail(f"{name} cannot take {len(args)} argument{'s' * (len(args) > 1)}", token)
         if name in _SPECIAL_FORMS:

@@ -1,16 +1,19 @@
 """A tree to SymPy, and SymPy back to plain text."""
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cache
+from typing import Any
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 from sympy.printing.str import StrPrinter
 
 from deriv.errors import DerivError
-from deriv.notation.names import GIVE_ANGLES, TAKE_ANGLES
+from deriv.notation.functions import GIVE_ANGLES, TABLE, TAKE_ANGLES
+from deriv.notation.parser import parse
 from deriv.notation.tree import Node
 
 MAX_EXPONENT = 1000
@@ -53,13 +56,16 @@ class Meaning:
 
 
 _PLAIN = Meaning()
+_EXPONENTIAL = re.compile("exp|[^a].*h")  # and the hyperbolic functions
 _CONSTANTS = {"pi": sp.pi, "oo": sp.oo, "True": sp.true}
 _RELATIONS = {"=": sp.Eq, "<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge, "!=": sp.Ne}
-_OWN_FUNCTIONS: dict[str, Callable[..., sp.Expr]] = {
-    "inv": lambda angle: sp.tan(angle) - angle,
-    "lg": lambda x: sp.log(x) / sp.log(10),
-    "gcd": gcd,
-}
+
+
+def sympy_function(name: str) -> Any:
+    """SymPy's class or function for a row of the table. One that SymPy lacks is spelled out."""
+    if name == "gcd" or hasattr(sp, name):
+        return gcd if name == "gcd" else getattr(sp, name)
+    return lambda x: to_sympy(parse(TABLE[name].spelled)).xreplace({symbol("x"): x})
 
 
 def to_sympy(node: Node, meanings: Mapping[str, Meaning] | None = None) -> sp.Basic:
@@ -121,13 +127,13 @@ class _Builder:
 
     def call(self, node: Node) -> sp.Expr:
         name = node.text
-        if name in ("diff", "Integral", "Sum", "Limit"):
+        if variable_of(node):
             return self.calculus(node)
         inner = _Builder(self.meanings, name in TAKE_ANGLES or (self.under_angle and name not in GIVE_ANGLES))
         args = [inner.build(arg) for arg in node.args]
-        if name in ("exp", "sinh", "cosh", "tanh", "coth") and args[0].is_number and abs(args[0]) > MAX_BITS:
+        if _EXPONENTIAL.fullmatch(name) and args[0].is_number and abs(args[0]) > MAX_BITS:
             raise DerivError(f"{node} is too large: a number in an exponential may be {MAX_BITS} at most")
-        return (_OWN_FUNCTIONS.get(name) or getattr(sp, name))(*args)
+        return sympy_function(name)(*args)
 
     def calculus(self, node: Node) -> sp.Expr:
         name = variable_of(node)
@@ -157,7 +163,7 @@ _OPERATORS: dict[str, Callable[..., sp.Basic]] = {
 
 def variable_of(node: Node) -> str:
     """The variable of a derivative, integral, sum or limit; empty for any other node."""
-    if node.op != "call" or node.text not in ("diff", "Integral", "Sum", "Limit"):
+    if node.op != "call" or TABLE[node.text].shape != "calculus":
         return ""
     return node.args[1].args[0].text if node.args[1].op == "tuple" else node.args[1].text
 

@@ -4,7 +4,6 @@ What is zero but for rounding counts as zero, so tan(pi/2) is a pole and floor(0
 """
 
 import operator
-import random
 from collections.abc import Callable, Mapping
 from functools import lru_cache
 from typing import Any, TypeAlias
@@ -13,7 +12,9 @@ import mpmath
 import sympy as sp
 
 from deriv.errors import DerivError
+from deriv.notation.functions import TABLE
 from deriv.notation.symbolic import to_text
+from deriv.numeric.defined import SPELLED_OUT
 from deriv.numeric.domain import Range
 
 mp = mpmath.mp.clone()
@@ -40,6 +41,8 @@ def real(expr: sp.Basic, values: Values | None = None) -> Any:
     name, values = type(expr).__name__, values or {}
     if name in _LAZY:
         return _LAZY[name](expr, values)
+    if expr.func in SPELLED_OUT:
+        return real(SPELLED_OUT[expr.func](*expr.args), values)
     if name not in _FUNCTIONS:
         raise DerivError(f"{to_text(expr)} cannot be evaluated")
     try:
@@ -68,15 +71,6 @@ def contains(span: Range, x: Real) -> bool:
         if mp.isfinite(end) and abs(x - end) <= 1e-15 * abs(end):
             return not is_open
     return low < x < high
-
-
-def draw(span: Range, chance: random.Random) -> Real:
-    """A random value in `span`."""
-    low, high = ends_of(span)
-    if mp.isfinite(high - low):
-        return low + (high - low) * chance.random()
-    size = mp.mpf(10 ** chance.uniform(-1, 3))
-    return low + size if mp.isfinite(low) else high - size if mp.isfinite(high) else size * chance.choice((1, -1))
 
 
 @lru_cache(maxsize=4096)
@@ -204,17 +198,14 @@ def _split_point(a: Real, b: Real) -> Real:
 
 _sin, _cos = _wave(mp.sin), _wave(mp.cos)
 _FUNCTIONS: dict[str, Callable[..., Any]] = {
-    **{name: getattr(mp, name) for name in ("atan", "acot", "asinh", "tanh", "coth", "erf", "sign")},
-    **{name: _with_edge(getattr(mp, name)) for name in ("asin", "acos", "acosh", "atanh", "log")},
+    **{name: getattr(mp, name) for name, row in TABLE.items() if hasattr(mp, name) and not row.spelled},
+    **{name: _with_edge(getattr(mp, name)) for name, row in TABLE.items() if row.needs and hasattr(mp, name)},
     "Add": _add,
     "Mul": lambda *factors: mp.fprod(factors),
     "Pow": _power,
     "sin": _sin,
     "cos": _cos,
     "tan": lambda x: _sin(x) / _cos(x),
-    "cot": lambda x: _cos(x) / _sin(x),
-    "sec": lambda x: 1 / _cos(x),
-    "csc": lambda x: 1 / _sin(x),
     "atan2": lambda y, x: mp.atan2(y, x) if x or y else mp.nan,
     "exp": lambda x: mp.exp(_moderate(x)),
     "sinh": lambda x: mp.sign(x) * mp.sinh(_moderate(abs(x))),

@@ -2,33 +2,38 @@
 
 import re
 from collections.abc import Collection, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from functools import lru_cache
 
 import sympy as sp
 
+from deriv.catalogue.entry import Entry
 from deriv.catalogue.symbols import Symbol
 from deriv.errors import DerivError
+from deriv.notation import numbers
+from deriv.notation.functions import ALIASES, FUNCTIONS
 from deriv.notation.latex.commands import GREEK_COMMANDS
 from deriv.notation.latex.lines import display_latex
 from deriv.notation.latex.printer import Printer
 from deriv.notation.latex.symbols import number_latex, symbol_latex, unit_latex, with_unit
-from deriv.notation.names import FUNCTION_ALIASES, FUNCTIONS
+from deriv.notation.numbers import exact_digits
 from deriv.notation.parser import parse
 from deriv.notation.symbolic import to_text
 from deriv.notation.tree import Node
 from deriv.render.prose import prose
 from deriv.render.view import Line, Math, Passage, Ref
+from deriv.verify.result import Result
 
-_QUANTITY = re.compile(r"(-?)(\d+\.?\d*(?:[eE][-+]?\d+)?)(?: +([^-+*/ ].*))?")
+_READINGS = {"restored": "Restored from a damaged source", "added": "Not printed in the source"}
+_QUANTITY = re.compile(r"(-?\d+\.?\d*(?:[eE][-+]?\d+)?)(?: +([^-+*/ ].*))?")
 
 
 @lru_cache(maxsize=8192)
 def read(maths: str) -> Node | None:
     """The tree of a step's maths, where any symbol may take arguments; None if it cannot be read."""
     try:
-        return parse(maths, set(re.findall(r"([^\W\d]\w*)\(", maths)) - {*FUNCTIONS, *FUNCTION_ALIASES})
+        return parse(maths, set(re.findall(r"([^\W\d]\w*)\(", maths)) - {*FUNCTIONS, *ALIASES})
     except DerivError:
         return None
 
@@ -45,32 +50,27 @@ def sentence(text: str) -> str:
     return text if not text or text[-1] in ".!?:" else f"{text}."
 
 
-def exact_number(value: sp.Expr) -> str:
-    """A decimal where it has a finite one, so 1.18 and not 59/50."""
-    if value.is_negative:
-        return f"-{exact_number(-value)}"
-    if value.is_infinite:
-        return r"\infty"
-    if value.is_Rational and 10**60 % value.q == 0:
-        decimal = Context(prec=1000).divide(value.p, value.q).normalize(Context(prec=1000))
-        is_short = -5 < decimal.adjusted() < 6 or len(decimal.as_tuple().digits) > 4
-        return number_latex(f"{decimal:f}" if is_short else f"{decimal:e}")
-    return Printer(small=True).write(parse(to_text(value)))
+def source_of(entry: Entry, result: Result) -> str:
+    reading = _READINGS.get(entry.reading, "") + ", and no check confirms it" * result.unconfirmed
+    return " ".join(text if text.endswith(".") else f"{text}." for text in (entry.source, reading) if text)
 
 
-def rounded(value: float, up: bool, scale: int = 1, figures: int = 3) -> str:
-    """Outwards, so that a certified bound stays one."""
-    context = Context(prec=figures, rounding=ROUND_CEILING if up else ROUND_FLOOR)
-    decimal = context.multiply(Decimal(str(value)), scale).normalize()
-    if not decimal.is_finite():
-        return r"\infty"
-    return number_latex(f"{decimal:f}" if -5 < decimal.adjusted() < 6 else f"{decimal:e}")
+def exact_number(value: sp.Expr, sign: str = "", latex_sign: str = "") -> Math:
+    """A decimal where it has a finite one. A relation may stand before it."""
+    digits = exact_digits(abs(value))
+    latex = number_latex(digits) if digits else Printer(small=True).write(parse(to_text(abs(value))))
+    minus, lead = "-" * bool(value.is_negative), rf"{{{latex_sign or sign}}}\," if sign else ""
+    return Math(lead + minus + latex, f"{sign} {minus}{digits or to_text(abs(value))}".strip())
+
+
+def quantity_maths(digits: str, unit: str) -> Math:
+    return Math(with_unit(number_latex(digits), unit_latex(unit)), numbers.with_unit(digits, unit))
 
 
 def unit_of(item: Symbol) -> Line:
     unit = unit_latex(item.unit.text)
     # A degree sign with no number is too small to see.
-    return ("deg",) if unit == unit_latex("deg") else (Math(unit),) if unit else ()
+    return ("deg",) if unit == unit_latex("deg") else (Math(unit, item.unit.text),) if unit else ()
 
 
 def signs_last(node: Node) -> Node:
@@ -87,16 +87,16 @@ def range_of(item: Symbol) -> tuple[Line, str]:
     """The values that a symbol takes, and who says so."""
     whole = ("whole, ",) if item.integer else ()
     if item.values:
-        return joined(((Math(exact_number(value)),) for value in item.values), " or "), ""
+        return joined(((exact_number(value),) for value in item.values), " or "), ""
     span = item.stated_range()
-    low, high = exact_number(span.low), exact_number(span.high)
     if item.range is None:
-        return (*whole, Math(f"{{>}}\\,{low}")), "assumed"
+        return (*whole, exact_number(span.low, ">")), "assumed"
     if span.low.is_infinite and span.high.is_infinite:
         return (*whole, "any"), ""
     if span.low.is_infinite or span.high.is_infinite:
-        return (*whole, Math(rf"{{\le}}\,{high}" if span.low.is_infinite else rf"{{\ge}}\,{low}")), item.range_from
-    return (*whole, Math(low), " to ", Math(high)), item.range_from
+        end = exact_number(span.high, "<=", r"\le") if span.low.is_infinite else exact_number(span.low, ">=", r"\ge")
+        return (*whole, end), item.range_from
+    return (*whole, exact_number(span.low), " to ", exact_number(span.high)), item.range_from
 
 
 @dataclass(frozen=True)
@@ -107,6 +107,10 @@ class Quoter:
     refs: Mapping[str, Ref]  # the entries on the sheet
     room: float
     partial: Collection[str] = ()  # its symbols that change with several variables
+    in_full: bool = False  # with what a page has no room for: every step of a proof, and a model's first-order form
+
+    def symbol(self, name: str) -> Math:
+        return Math(self.names.get(name) or symbol_latex(name), name)
 
     def cited(self, entry_id: str) -> Line:
         """To follow a title: an equation's number is in brackets already."""
@@ -130,10 +134,11 @@ class Quoter:
     def inline(self, *nodes: Node) -> Math:
         """For running text: fractions take a slash."""
         printer = replace(Printer.of(nodes, self.names, self.partial), small=True)
-        return Math(display_latex(printer, nodes, self.room * 0.8))
+        return Math(display_latex(printer, nodes, self.room * 0.8), "; ".join(map(str, nodes)))
 
     def display(self, *nodes: Node) -> Math:
-        return Math(display_latex(Printer.of(nodes, self.names, self.partial), nodes, self.room))
+        printer = Printer.of(nodes, self.names, self.partial)
+        return Math(display_latex(printer, nodes, self.room), "\n".join(map(str, nodes)))
 
     def passage(self, line: Line, maths: str) -> Passage:
         """Maths that does not parse is shown as it came."""
@@ -148,10 +153,8 @@ class Quoter:
     def value(self, name: str, value: str) -> Line:
         if not re.fullmatch(r"[^\W\d_]\w*", name):
             return (f"{name} = {value}",)
-        symbol = self.names.get(name) or symbol_latex(name)
-        try:
+        symbol = self.symbol(name).latex
+        with suppress(DerivError):
             if found := _QUANTITY.fullmatch(value):
-                return (Math(f"{symbol} = {with_unit(found[1] + number_latex(found[2]), unit_latex(found[3] or ''))}"),)
-        except DerivError:
-            pass
-        return Math(f"{symbol} ="), " ", *self.words(value)
+                return (Math(f"{symbol} = {quantity_maths(found[1], found[2] or '').latex}", f"{name} = {value}"),)
+        return Math(f"{symbol} =", f"{name} ="), " ", *self.words(value)

@@ -47,7 +47,7 @@ def _run(run: str, unit: str, names: Mapping[str, str], after: str) -> list[Span
     opening, core, closing = _without_loose_brackets(run)
     latex = _maths(core, unit, names)
     if latex:
-        return [opening, Math(latex), closing]
+        return [opening, Math(latex, f"{core} {unit}".rstrip()), closing]
     return list(_symbols(f"{run} {unit}".rstrip(), names, after))
 
 
@@ -94,6 +94,6 @@ def _symbols(text: str, names: Mapping[str, str], after: str) -> Iterator[Span]:
             continue
         is_no_word = not word.isalpha() or word in GREEK_COMMANDS or names[word].startswith(r"\mathrm{d}")
         if is_no_word or rest.startswith(" = "):
-            yield from (text[end : found.start()], Math(names[word]))
+            yield from (text[end : found.start()], Math(names[word], word))
             end = found.end()
     yield text[end:]

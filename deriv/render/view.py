@@ -6,6 +6,8 @@ A `str` is plain text, which the format must escape. Maths is LaTeX, which every
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from deriv.verdict import Verdict
+
 if TYPE_CHECKING:
     from deriv.catalogue.formula import Formula
 
@@ -13,6 +15,7 @@ if TYPE_CHECKING:
 @dataclass(frozen=True)
 class Math:
     latex: str
+    plain: str = ""  # the same in the notation that Deriv reads, for the terminal
 
 
 @dataclass(frozen=True)
@@ -35,7 +38,7 @@ class Mark:
     """A few words in the colour of a verdict."""
 
     text: str
-    verdict: str
+    verdict: Verdict
 
 
 Span = str | Math | Ref | Mark
@@ -67,7 +70,7 @@ class Remark:
 class Banner:
     """A warning that nobody can miss."""
 
-    verdict: str
+    verdict: Verdict
     headline: str
     line: Line
 
@@ -79,6 +82,7 @@ class SymbolRow:
     unit: Line
     range: Line = ()
     range_from: str = ""  # source, estimate, or assumed for a symbol that is taken as positive
+    use: str = ""  # its default, and how a table matches it
 
 
 @dataclass(frozen=True)
@@ -162,6 +166,7 @@ class EntryView:
     number: str = ""  # of its Equation or Grid, counted apart within the section, as in 2.5
     kind: str = ""
     verdict: str = ""
+    message: str = ""
     rests_on: tuple[Ref, ...] = ()
     used_by: tuple[Ref, ...] = ()
     formula: "Formula | None" = None  # for a calculator

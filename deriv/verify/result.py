@@ -3,8 +3,8 @@
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-VERDICTS = ("proved", "bounded", "tested", "stated", "refuted", "undecided")
-FAILING = ("refuted", "undecided")
+from deriv.verdict import VERDICTS, Verdict
+
 BUDGET = 30.0  # seconds of CPU time for one check
 
 
@@ -18,11 +18,24 @@ class Step:
 
 
 @dataclass(frozen=True)
+class CertifiedError:
+    """The worst error lies between `error_low` and `error_high`. It is a fraction, or if `absolute` in `unit`."""
+
+    error_low: float
+    error_high: float | None  # None if it has no upper bound
+    tolerance: float
+    tolerance_from: str = "estimate"
+    absolute: bool = False
+    unit: str = "1"
+    side: str | None = None  # where the formula lies against the exact form, if that is certified
+
+
+@dataclass(frozen=True)
 class Outcome:
     """The finding of one check, taking its parents on trust."""
 
     method: str
-    verdict: str
+    verdict: Verdict
     message: str = ""
     steps: tuple[Step, ...] = ()
     assumptions: tuple[str, ...] = ()  # what the finding is subject to, beyond the ranges
@@ -36,13 +49,24 @@ class Outcome:
     counts_terms: bool = False  # it gave a sum its closed form, which holds only for whole counts
     refereed: bool | None = None  # False if the referee could not judge it; None if there was nothing to judge
     warnings: tuple[str, ...] = ()  # what makes the formula unsafe to use, though the verdict stands
-    details: dict[str, Any] = field(default_factory=dict)  # JSON data of the method, such as error_low and error_high
+    error: CertifiedError | None = None
+    extras: dict[str, Any] = field(default_factory=dict)  # JSON data of the method, such as a plot
+
+    @property
+    def details(self) -> dict[str, Any]:
+        """The error and the extras together, as users' programs read them."""
+        return (asdict(self.error) if self.error else {}) | self.extras
+
+    def to_json(self) -> dict[str, Any]:
+        return {key: x for key, x in asdict(self).items() if key not in ("error", "extras")} | {"details": self.details}
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> "Outcome":
-        tuples: dict[str, Any] = {key: tuple(data[key]) for key in ("assumptions", "parents", "warnings")}
-        tuples["steps"] = tuple(Step(**step) for step in data["steps"])
-        return cls(**data | tuples)
+        """From `asdict`, as the cache keeps it."""
+        typed: dict[str, Any] = {key: tuple(data[key]) for key in ("assumptions", "parents", "warnings")}
+        typed |= {"steps": tuple(Step(**step) for step in data["steps"]), "verdict": Verdict(data["verdict"])}
+        typed["error"] = data["error"] and CertifiedError(**data["error"])
+        return cls(**data | typed)
 
 
 @dataclass(frozen=True)
@@ -51,7 +75,7 @@ class Result:
 
     id: str
     kind: str
-    verdict: str
+    verdict: Verdict
     message: str = ""
     notes: tuple[str, ...] = ()
     outcomes: tuple[Outcome, ...] = ()
@@ -66,21 +90,21 @@ class Result:
         return next((o.witness for o in self.outcomes if o.verdict == self.verdict and o.witness), {})
 
     @property
-    def error_low(self) -> Any:
+    def error_low(self) -> float | None:
         """With `error_high`, the ends between which the worst error lies; None if no check measured one."""
-        return self._measured().get("error_low")
+        return next((error.error_low for error in self._errors()), None)
 
     @property
-    def error_high(self) -> Any:
-        return self._measured().get("error_high")
+    def error_high(self) -> float | None:
+        return next((error.error_high for error in self._errors()), None)
 
-    def _measured(self) -> dict[str, Any]:
-        own = (o for o in self.outcomes if o.verdict == self.verdict and o.method != "erratum")
-        return next((o.details for o in own if "error_low" in o.details), {})
+    def _errors(self) -> list[CertifiedError]:
+        return [o.error for o in self.outcomes if o.error and o.verdict == self.verdict]
 
     def to_json(self) -> dict[str, Any]:
-        return asdict(self) | {"witness": self.witness, "error_low": self.error_low, "error_high": self.error_high}
+        found = {"witness": self.witness, "error_low": self.error_low, "error_high": self.error_high}
+        return asdict(self) | {"outcomes": tuple(outcome.to_json() for outcome in self.outcomes)} | found
 
 
-def tally(results: list[Result]) -> dict[str, int]:
+def tally(results: list[Result]) -> dict[Verdict, int]:
     return {verdict: sum(result.verdict == verdict for result in results) for verdict in VERDICTS}

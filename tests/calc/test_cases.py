@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 
 from deriv.calc.cases import run
-from deriv.calc.cases.table import Source
+from deriv.calc.spreadsheets.table import Source
 from deriv.catalogue.catalogue import Catalogue
 from deriv.errors import DerivError
 

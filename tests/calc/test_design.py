@@ -206,7 +206,7 @@ def test_the_command_gives_json_and_exit_codes(command):
 def test_show_lists_inputs_and_defaults(command):
     lines = [line.split() for line in command("show", "mine.direct").stdout.splitlines()]
     assert ["F", "force", "N", "required"] in lines
-    assert ["steel", "mild"] in lines
+    assert any(words[:1] == ["steel"] and words[-1] == "mild" for words in lines)
 
 
 PLATE = """

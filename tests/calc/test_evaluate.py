@@ -7,9 +7,9 @@ from pytest import approx
 
 from deriv.calc.evaluate import evaluate
 from deriv.calc.report import NoSolution
-from deriv.calc.solve import closed_form
 from deriv.errors import DerivError
 from deriv.kernels.formula_kernel import formula_kernel
+from deriv.kernels.solving import closed_form
 from deriv.notation.symbolic import symbol
 
 REAL = "range = [-inf, inf]"

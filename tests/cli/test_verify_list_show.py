@@ -6,7 +6,6 @@ import sys
 import pytest
 
 from deriv import __version__
-from deriv.cli import main
 
 SPEED = """
 [symbols]
@@ -52,12 +51,10 @@ rows = [[10, 3.50], [20, 6]]
 
 
 @pytest.fixture
-def deriv(monkeypatch, capsys):
+def deriv(cli):
     def run(*args):
-        monkeypatch.setattr(sys, "argv", ["deriv", *map(str, args)])
-        with pytest.raises(SystemExit) as stop:
-            main()
-        return stop.value.code, "".join(capsys.readouterr())
+        done = cli(*args)
+        return done.returncode, done.stdout + done.stderr
 
     return run
 
@@ -95,7 +92,7 @@ def test_a_wrong_formula_exits_1_with_a_witness(deriv, write):
 def test_models_and_tables_are_shown(deriv, write):
     code, text = deriv("show", write(OTHERS))
     assert code == 0
-    for part in ("k*q**2/2", "Check by lagrange, proved", "3.50", "rounded up"):
+    for part in ("k*q**2/2", "Verdict   proved", "First-order form", "3.50", "rounded up"):
         assert part in text
     model, table = json.loads(deriv("show", write(OTHERS), "--json")[1])
     assert (model["kind"], model["coordinates"], table["verdict"]) == ("model", ["q"], "stated")
@@ -136,8 +133,3 @@ def test_a_closed_pipe_is_no_error_message(args):
     done = subprocess.run([sys.executable, "-m", "deriv", *args], stdout=writer, stderr=subprocess.PIPE)
     os.close(writer)
     assert (done.returncode, done.stderr) == (141, b"")
-
-
-def test_an_ascii_terminal_gets_escapes():
-    environment = os.environ | {"PYTHONIOENCODING": "ascii"}
-    assert b"\\u2300" in subprocess.check_output([sys.executable, "-m", "deriv", "list", "⌀"], env=environment)

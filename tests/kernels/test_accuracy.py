@@ -8,10 +8,11 @@ import mpmath
 import numpy as np
 import pytest
 import sympy as sp
+from kernel_faults import faults
 
 from deriv.catalogue.catalogue import Catalogue
 from deriv.errors import DerivError
-from deriv.kernels.accuracy import cases, faults
+from deriv.kernels.accuracy import cases
 from deriv.kernels.evaluator import Evaluator
 from deriv.kernels.kernel import Caller, kernel
 from deriv.kernels.native.loop import INLINE, compiled

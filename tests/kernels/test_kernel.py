@@ -8,14 +8,14 @@ from pytest import approx
 
 from deriv.errors import DerivError
 from deriv.kernels.kernel import kernel
-from deriv.notation.names import FUNCTIONS
+from deriv.notation.functions import FUNCTIONS
 from deriv.notation.parser import parse
 from deriv.notation.symbolic import symbol, to_sympy
 
 x, y, e = sp.symbols("x y e")
 
 
-@pytest.mark.parametrize("name", [name for name, (least, _) in FUNCTIONS.items() if least == 1 and name != "Piecewise"])
+@pytest.mark.parametrize("name", [name for name, row in FUNCTIONS.items() if row.arity[0] == 1 and name != "Piecewise"])
 @pytest.mark.parametrize("at", [-0.7, 1.3])
 def test_every_function_matches_sympy(name, at):
     expr = to_sympy(parse(f"{name}(x)"))

@@ -3,11 +3,12 @@
 import numpy as np
 import pytest
 import sympy as sp
+from kernel_faults import faults
 from numpy.testing import assert_allclose
 from pytest import approx
 
 import deriv
-from deriv.kernels.accuracy import cases, faults
+from deriv.kernels.accuracy import cases
 from deriv.kernels.solving import formula_problem
 
 x, y = sp.symbols("x y")

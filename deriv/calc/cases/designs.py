@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from deriv.calc.cases.outcome import ERROR, FAILED, MARGIN, OK, WARNING, Outcome, Row, empty_cells
 from deriv.calc.cases.run import Progress, run_rows
-from deriv.calc.cases.table import Source, read_cases
 from deriv.calc.design.given import read_given
 from deriv.calc.design.plan import Plan
 from deriv.calc.design.record import Design
 from deriv.calc.design.run import design
+from deriv.calc.spreadsheets.table import Source, read_cases
 from deriv.errors import blame
 from deriv.notation.units import parse_unit
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-from deriv.calc.cases.table import Cases
+from deriv.calc.spreadsheets.table import Cases
 from deriv.notation.units import Unit
 
 OK, WARNING, FAILED, ERROR = "ok", "warning", "failed", "error"

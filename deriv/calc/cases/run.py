@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 
 from deriv.calc.answer import Answer
 from deriv.calc.cases.outcome import ERROR, FAILED, MARGIN, OK, RELATION, WARNING, Outcome, Row, empty_cells, one_line
-from deriv.calc.cases.table import Cases, Source, read_cases
 from deriv.calc.design.plan import entry_slots
 from deriv.calc.evaluate import Evaluation, evaluate
 from deriv.calc.inputs import read_inputs, spelling
 from deriv.calc.lookup import look_up
 from deriv.calc.report import NoSolution
+from deriv.calc.spreadsheets.table import Cases, Source, read_cases
 from deriv.calc.table_keys import read_keys
 from deriv.catalogue.catalogue import Catalogue
 from deriv.catalogue.formula import Formula

@@ -20,6 +20,7 @@ from deriv.catalogue.symbols import Symbol
 from deriv.errors import DerivError
 from deriv.kernels.formula_kernel import formula_kernel
 from deriv.kernels.kernel import kernel
+from deriv.notation.numbers import figures
 from deriv.notation.symbolic import symbol
 from deriv.notation.units import conversion
 from deriv.numeric.reals import ends_of
@@ -174,7 +175,7 @@ class _Batch:
                 self.unsure |= (margin != 0) & (abs(margin) < 1e-2)  # a difference of nearly equal sides
             sizes = margin[unmet].tolist()
             failure = f"{item.written} fails"
-            self.say(unmet, [f"{failure} by {abs(x):.3g}%" if x == x else failure for x in sizes])
+            self.say(unmet, [f"{failure} by {figures(abs(x), 3)}%" if x == x else failure for x in sizes])
             failed, least = failed | unmet, np.fmin(least, margin)
         if not np.isnan(least).all():
             self.outcome.results[MARGIN, "%"] = [x if x == x else None for x in least.tolist()]
@@ -197,7 +198,7 @@ class _Batch:
                 complaints.append((abs(values[x] - np.rint(values[x])) > 1e-9, "should be a whole number"))
             for rows, complaint in complaints:
                 ending = f"{'' if item.unit.text == '1' else f' {item.unit}'} {complaint}"
-                yield rows, [f"{item.name} = {number:.6g}{ending}" for number in values[x][rows].tolist()]
+                yield rows, [f"{item.name} = {figures(number)}{ending}" for number in values[x][rows].tolist()]
         for condition in (condition for condition in system.where if not condition.unknowns(values)):
             rows = ~self.is_met(condition, *_function(*condition.numeric.args)(values))
             yield rows, [f"the formula holds only where {condition.written}, which is not so here"] * int(rows.sum())

@@ -10,6 +10,7 @@ from deriv.calc.inputs import read_inputs, spelling
 from deriv.catalogue.symbols import Symbol
 from deriv.catalogue.table_cells import cell_text
 from deriv.errors import DerivError, blame, suggest
+from deriv.notation.numbers import figures
 
 
 def read_given(plan: Plan, values: Mapping[str, object]) -> dict[str, Datum]:
@@ -77,4 +78,4 @@ def range_warnings(plan: Plan, values: Mapping[str, Datum]) -> Iterator[str]:
             numbers = values[name] if isinstance(values[name], tuple) else (values[name],)
             if not all(low <= number <= high for number in numbers):
                 unit = item.symbol.unit
-                yield f"{name} = {shown(values[name], unit)} is outside {float(low):g} to {shown(float(high), unit)}"
+                yield f"{name} = {shown(values[name], unit)} is outside {figures(low)} to {shown(float(high), unit)}"

@@ -15,6 +15,7 @@ from deriv.catalogue.symbols import Symbol
 from deriv.catalogue.table import ROUNDINGS, Table
 from deriv.errors import DerivError, blame, suggest
 from deriv.notation.names import symbol_key
+from deriv.notation.numbers import figures
 from deriv.notation.parser import parse
 
 LEFT_OUT = "-"
@@ -202,7 +203,7 @@ class _Planner:
         for name in (name for name in takes if name not in let and name not in found):
             item = offered[name].symbol
             if not slot_named(name, self.slots) and item.default is not None and len(item.values) != 1:
-                self.add_input(Input(name, item, default=f"{float(item.default):.12g}"), offered[name])
+                self.add_input(Input(name, item, default=figures(item.default, 12)), offered[name])
             if slot_named(name, self.slots):
                 feeds[name] = self.feed(offered[name], name)
             elif isinstance(entry, Formula) and len(entry.written) == 1 and _is_needed(entry, name):

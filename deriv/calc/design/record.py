@@ -4,16 +4,16 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from deriv.calc.answer import show
 from deriv.calc.design.plan import Plan, Task
 from deriv.calc.design.terms import Datum
+from deriv.notation.numbers import amount
 from deriv.notation.units import Unit
 
 
 def shown(value: Datum, unit: Unit) -> str:
     if isinstance(value, tuple):
         return "; ".join(shown(item, unit if n == len(value) else Unit()) for n, item in enumerate(value, start=1))
-    return value if isinstance(value, str) else show(value, unit)
+    return value if isinstance(value, str) else amount(value, unit)
 
 
 @dataclass(frozen=True)

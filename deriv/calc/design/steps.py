@@ -15,6 +15,7 @@ from deriv.catalogue.formula import Formula
 from deriv.catalogue.table import Column, Table
 from deriv.catalogue.table_cells import ANY, Cell
 from deriv.errors import DerivError
+from deriv.notation.numbers import figures
 from deriv.notation.units import Unit, conversion
 
 MOST_CANDIDATES = 2000
@@ -112,7 +113,7 @@ def candidates(plan: Plan, task: Task, values: Values) -> list[Datum]:
         found = [float(n) for n in range(math.ceil(low), math.floor(high) + 1)]
     found = [x for x in found if (low is None or x >= low) and (high is None or x <= high)]
     if not found:
-        ends = "".join(f" {word} {end:g}" for word, end in (("from", low), ("up to", high)) if end is not None)
+        ends = "".join(f" {word} {figures(end)}" for word, end in (("from", low), ("up to", high)) if end is not None)
         raise DerivError(f"there is no candidate for {task.step.subject}{ends}")
     return list(dict.fromkeys(found))
 

@@ -12,6 +12,7 @@ from deriv.catalogue.scope import Scope
 from deriv.catalogue.symbols import Symbol
 from deriv.errors import DerivError
 from deriv.notation.names import symbol_key
+from deriv.notation.numbers import figures, nearest
 from deriv.notation.parser import is_condition
 from deriv.notation.quantity import read_quantity, split_quantity
 from deriv.notation.symbolic import exact, symbol
@@ -40,7 +41,7 @@ class Slot:
 
 def tidy(number: Any) -> float:
     """Twelve figures: 3.0000000000000004 belts must not be rounded up to 4."""
-    return float(f"{float(number):.12g}")
+    return nearest(number, 12)
 
 
 def each(function: Callable[..., Any], *data: Datum) -> Datum:
@@ -105,7 +106,7 @@ def as_list(value: Datum) -> tuple:
 
 
 def _as_name(value: Datum) -> Datum:
-    return each(lambda item: item if isinstance(item, str) else f"{item:.12g}", value)
+    return each(lambda item: item if isinstance(item, str) else figures(item, 12), value)
 
 
 def _is_quantity(text: str) -> bool:

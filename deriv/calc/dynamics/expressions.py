@@ -10,8 +10,8 @@ from deriv.catalogue.readings import dimension_fault, refuse_misread_angles, req
 from deriv.catalogue.scope import Scope
 from deriv.catalogue.symbols import Symbol
 from deriv.errors import DerivError
+from deriv.notation.functions import TAKE_ANGLES
 from deriv.notation.homogeneity import Gauge, Measure
-from deriv.notation.names import TAKE_ANGLES
 from deriv.notation.parser import is_condition
 from deriv.notation.quantity import split_quantity
 from deriv.notation.symbolic import symbol, variable_of

@@ -11,6 +11,7 @@ from scipy.optimize import brentq
 from deriv.calc.dynamics.equations import Equations
 from deriv.calc.dynamics.phase import Phase, settle
 from deriv.errors import DerivError
+from deriv.notation.numbers import figures
 
 METHODS = ("auto", "DOP853", "Radau", "LSODA", "BDF", "RK45")
 MAX_STEPS = 200_000
@@ -43,7 +44,7 @@ class Motion:
         return phase, interpolate(t)
 
     def _failure(self, cause: str) -> DerivError:
-        return DerivError(f"the integration failed at t = {self.times[-1]:.6g} s: {cause}")
+        return DerivError(f"the integration failed at t = {figures(self.times[-1])} s: {cause}")
 
     def _run(self, y: np.ndarray) -> None:
         phase: Phase | None = None

@@ -14,6 +14,7 @@ from deriv.calc.dynamics.setting import Setting
 from deriv.catalogue.entry import Entry
 from deriv.catalogue.model import Model
 from deriv.errors import DerivError, blame
+from deriv.notation.numbers import figures
 from deriv.notation.quantity import read_quantity
 from deriv.notation.units import parse_unit
 
@@ -127,7 +128,7 @@ def modes(entry: Entry, values: Mapping[str, object], locked: Iterable[str] = ()
             raise DerivError("the mass matrix is too nearly singular, or the values too far apart") from None
     warnings, elastic = list(linear.warnings), found.omegas[found.omegas > 0]
     if found.growth:
-        warnings.append(f"the model is unstable: a disturbance grows as exp({found.growth[-1]:.6g} t/s)")
+        warnings.append(f"the model is unstable: a disturbance grows as exp({figures(found.growth[-1])} t/s)")
     if elastic.size and elastic[-1] > _WIDEST_SPREAD * elastic[0]:
         warnings.append("the frequencies are more than ten decades apart, so the lowest may have few correct digits")
     shapes = np.array([_normalised(shape) for shape in (linear.spread @ found.shapes).T])

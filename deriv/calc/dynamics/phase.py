@@ -8,6 +8,7 @@ from scipy.optimize import lsq_linear
 
 from deriv.calc.dynamics.equations import Equations
 from deriv.errors import DerivError
+from deriv.notation.numbers import figures
 
 # A phase ends a little after its limit, so that rounding cannot end the next one at once. It is relative to the
 # largest speed or force of the moment.
@@ -88,7 +89,9 @@ class Phase:
         slack = _SLACK * (np.abs(now.forces).max() + np.abs(now.capacities).max()) + _TINY
         if now.capacities.min() < -1e3 * slack - 1e-9:
             name = self.equations.frictions[int(now.capacities.argmin())].symbol.name
-            raise DerivError(f"{name} is negative at t = {t:.6g} s; give friction its size, as slip decides its sign")
+            raise DerivError(
+                f"{name} is negative at t = {figures(t)} s; give friction its size, as slip decides its sign"
+            )
         spare = np.maximum(now.capacities, 0) - np.abs(now.loads) + slack
         return np.where(self.directions == 0, spare, self.directions * self.slips(y) + self.speed_slack(y))
 

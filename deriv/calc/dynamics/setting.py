@@ -3,19 +3,20 @@
 import re
 from collections.abc import Iterable, Mapping
 from functools import cached_property
-from pathlib import Path
 
 import sympy as sp
 
+from deriv.calc.dynamics.curves import Curve, read_curves
 from deriv.calc.dynamics.expressions import read_expression
-from deriv.calc.dynamics.tables import Curve, read_curves
 from deriv.calc.inputs import spelling
+from deriv.calc.spreadsheets.table import Source
 from deriv.catalogue.model import Model
 from deriv.catalogue.model_forms import described
 from deriv.catalogue.symbols import Symbol
 from deriv.errors import DerivError, blame
 from deriv.mechanics.motion import slopes
 from deriv.notation.names import symbol_key
+from deriv.notation.numbers import figures
 from deriv.notation.quantity import read_quantity, split_quantity
 from deriv.notation.symbolic import symbol
 
@@ -27,7 +28,7 @@ _LIKE_A_QUANTITY = re.compile(r"\s*[-+]?[0-9][0-9.,]*+(?:[eE][-+]?[0-9]+)?+\s*(?
 class Setting:
     """Every value is in coherent units and the plain symbols of `model.system`."""
 
-    def __init__(self, model: Model, given: Mapping[str, object], tables: Iterable[Path] = ()) -> None:
+    def __init__(self, model: Model, given: Mapping[str, object], tables: Iterable[Source] = ()) -> None:
         self.model, self.system = model, model.system
         if model.unit_fault:
             raise DerivError(f"its units do not match: {model.unit_fault}")
@@ -42,8 +43,10 @@ class Setting:
         loads = (node.args[0].text for node in model.variables + model.links)
         self._moving = {*loads, *(described(model, item).name for item in self.states)}
         self._read(given)
-        for curve in (curve for path in tables for curve in read_curves(Path(path), self.symbols)):
-            self._add_curve(curve)
+        for curves, remarks in (read_curves(source, self.symbols) for source in tables):
+            self.warnings += remarks
+            for curve in curves:
+                self._add_curve(curve)
         for item in self._inputs:
             self._refuse_moving_constant(item)
         self._check_conditions()
@@ -79,10 +82,10 @@ class Setting:
         if number and not 1e-60 < abs(number) < 1e60:
             raise DerivError("its size must be between 1e-60 and 1e60")
         if item.values and number not in item.values:
-            raise DerivError(f"it can only be {' or '.join(f'{float(x):g}' for x in item.values)}")
+            raise DerivError(f"it can only be {' or '.join(figures(x) for x in item.values)}")
         if not span.low <= number <= span.high:
-            ends = f"{float(span.low):g} to {float(span.high):g}"
-            self.warnings.append(f"{item.name} = {float(number):g} is outside its range, {ends} {item.unit}")
+            ends = f"{figures(span.low)} to {figures(span.high)}"
+            self.warnings.append(f"{item.name} = {figures(number)} is outside its range, {ends} {item.unit}")
         return item.unit.to_coherent(number)
 
     def _is_expression(self, text: str) -> bool:

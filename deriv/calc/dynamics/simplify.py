@@ -14,6 +14,7 @@ import scipy.linalg as la
 
 from deriv.calc.dynamics.modes import Modes, read_frequency
 from deriv.errors import DerivError, blame
+from deriv.notation.numbers import figures
 
 _MARGIN = 4
 GROUND = "ground"
@@ -117,7 +118,7 @@ def _next_step(chain: Chain, rigid: int, lowest: float) -> tuple[Chain, str] | N
         else:
             shorter, what = chain.without_link(part), f"Joined {part[0]} and {part[1]}"
         if _is_wide_enough(shorter, rigid, lowest):
-            return shorter, f"{what}; partial frequency {hertz:.4g} Hz."
+            return shorter, f"{what}; partial frequency {figures(hertz, 4)} Hz."
     return None
 
 

@@ -4,7 +4,6 @@ import csv
 import io
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -14,10 +13,12 @@ from deriv.calc.dynamics.equations import Equations
 from deriv.calc.dynamics.integrate import METHODS, Motion
 from deriv.calc.dynamics.modes import as_model
 from deriv.calc.dynamics.setting import Setting
+from deriv.calc.spreadsheets.table import Source
 from deriv.catalogue.entry import Entry
 from deriv.catalogue.model_forms import described
 from deriv.catalogue.symbols import Symbol
 from deriv.errors import DerivError, blame
+from deriv.notation.numbers import figures
 from deriv.notation.quantity import read_quantity
 from deriv.notation.units import parse_unit
 
@@ -76,7 +77,7 @@ class Run:
         text = io.StringIO()
         writer = csv.writer(text, lineterminator="\n")
         writer.writerow(["t [s]", *(f"{name} [{self.symbols[name].unit}]" for name in self.series)])
-        writer.writerows([f"{x + 0.0:.12g}" for x in row] for row in zip(self.time, *self.series.values(), strict=True))
+        writer.writerows([figures(x, 12) for x in row] for row in zip(self.time, *self.series.values(), strict=True))
         return text.getvalue()
 
 
@@ -84,7 +85,7 @@ def simulate(
     entry: Entry,
     duration: object,
     values: Mapping[str, object],
-    tables: Iterable[Path] = (),
+    tables: Iterable[Source] = (),
     method: str = "auto",
     tolerance: float = TOLERANCE,
     points: int = POINTS,
@@ -203,7 +204,7 @@ def _slip(motion: Motion, index: int, work: float) -> Slip:
 def _doubts(motion: Motion, times: np.ndarray, states: np.ndarray, error: float) -> Iterable[str]:
     setting = motion.equations.setting
     if not error <= _DOUBTFUL_BALANCE:
-        yield f"the energy balance is off by {error:.2g}; tighten the tolerance, or look for a jump in an energy"
+        yield f"the energy balance is off by {figures(error, 2)}; tighten the tolerance, or look for a jump in energy"
     for curve in setting.curves:
         keys = times if curve.key == "t" else states[:, setting.states.index(setting.term(curve.key))]
         margin = 1e-6 * (curve.knots[-1] - curve.knots[0])
@@ -214,4 +215,4 @@ def _doubts(motion: Motion, times: np.ndarray, states: np.ndarray, error: float)
         low, high = float(own.coherent_range().low), float(own.coherent_range().high)
         margin = 1e-6 * np.abs(values).max()
         if (outside := (values < low - margin) | (values > high + margin)).any():
-            yield f"{own.name} left its range at about t = {times[outside.argmax()]:.3g} s"
+            yield f"{own.name} left its range at about t = {figures(times[outside.argmax()], 3)} s"

@@ -10,9 +10,9 @@ from deriv.identities.normal_form.ring import Nowhere
 from deriv.identities.suspects import few_points
 from deriv.intervals.signs import signs_of
 from deriv.intervals.values import sign_at
+from deriv.numeric.defined import Signs
 from deriv.numeric.domain import Domain, Point, Range
 
-Signs = frozenset[int]  # the signs that a value may still have
 ANY, NONZERO = frozenset({-1, 0, 1}), frozenset({-1, 1})
 POSITIVE, NONNEGATIVE, ZERO = frozenset({1}), frozenset({0, 1}), frozenset({0})
 NEGATIVE, NONPOSITIVE = frozenset({-1}), frozenset({-1, 0})

@@ -10,6 +10,7 @@ from deriv.identities.normal_form import angles, branches, powers
 from deriv.identities.normal_form.cases import NEGATIVE, POSITIVE, ZERO
 from deriv.identities.normal_form.conversion import Conversion, Parts
 from deriv.identities.normal_form.ring import Nowhere, OutOfReach, Quotient
+from deriv.numeric.defined import SPELLED_OUT
 
 # Each takes the cosine and sine of the argument, circular or hyperbolic.
 RATIOS: dict[str, Callable[[Quotient, Quotient], Quotient]] = {
@@ -21,8 +22,7 @@ RATIOS: dict[str, Callable[[Quotient, Quotient], Quotient]] = {
     "csc": lambda cos, sin: sin**-1,
 }
 CIRCULAR = (sp.sin, sp.cos, sp.tan, sp.cot, sp.sec, sp.csc)
-HYPERBOLIC = (sp.sinh, sp.cosh, sp.tanh, sp.coth, sp.sech, sp.csch)
-OF_RECIPROCAL = {sp.asec: sp.acos, sp.acsc: sp.asin, sp.acoth: sp.atanh, sp.asech: sp.acosh, sp.acsch: sp.asinh}
+HYPERBOLIC = (sp.sinh, sp.cosh, sp.tanh)
 
 
 def convert(form: Conversion, expr: sp.Expr) -> Quotient:
@@ -131,6 +131,8 @@ def _function(form: Conversion, expr: sp.Expr) -> Quotient:
         form.converted.setdefault(sp.cos(first, evaluate=False), cos)
         form.converted.setdefault(sp.sin(first, evaluate=False), sin)
         return RATIOS[function.__name__](cos, sin)
+    if function in SPELLED_OUT:
+        return convert(form, SPELLED_OUT[function](first))
     if function is sp.exp:
         return powers.exp(form, *_summands(form, first))
     if function in (sp.Max, sp.Min):
@@ -150,8 +152,6 @@ def _unary(form: Conversion, function: type, value: Quotient) -> Quotient:
     if function in HYPERBOLIC:
         up = powers.exp(form, value)
         return RATIOS[function.__name__.removesuffix("h")]((up + up**-1) / 2, (up - up**-1) / 2)
-    if function in OF_RECIPROCAL:
-        return _unary(form, OF_RECIPROCAL[function], value**-1)
     if function in (sp.asin, sp.acos, sp.atan):
         return angles.inverse(form, function, value)
     if function is sp.acot:
@@ -162,8 +162,6 @@ def _unary(form: Conversion, function: type, value: Quotient) -> Quotient:
         return powers.log(form, [(value + 1, 1), (-value + 1, -1)]) / 2
     if function in (sp.floor, sp.ceiling):
         return branches.floor(form, value) if function is sp.floor else -branches.floor(form, -value)
-    if function is sp.erfc:
-        return -_unary(form, sp.erf, value) + 1
     if function is sp.erf and (value.is_zero() or value.top.leading_coefficient() < 0):
         return value if value.is_zero() else -form.applied(sp.erf, -value)
     return form.applied(function, value)

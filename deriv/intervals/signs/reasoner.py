@@ -8,10 +8,10 @@ from itertools import islice
 import sympy as sp
 
 from deriv.intervals import arithmetic as ia
-from deriv.intervals.arithmetic import DEFINED, ZERO, Undefined, precision
+from deriv.intervals.arithmetic import DEFINED, ZERO, Undefined
 from deriv.intervals.branch_and_bound import has_no_point, stays_above_zero
 from deriv.intervals.factoring import factored
-from deriv.intervals.program import ALLOWED, SPELLED_OUT, compiled, difference, size_of, symbols_of
+from deriv.intervals.program import compiled, size_of, symbols_of
 from deriv.intervals.sampling import samples
 from deriv.intervals.signs.rules import (
     ANY,
@@ -32,14 +32,17 @@ from deriv.intervals.signs.rules import (
     relevant,
     sum_signs,
 )
-from deriv.intervals.values import BITS, box_of, requirements, sign_at, span, value_at
+from deriv.intervals.values import BITS, box_of, sign_at, span, value_at
+from deriv.notation.functions import SMOOTH_SHAPES
+from deriv.numeric.defined import ALLOWED, SPELLED_OUT, difference, requirements, shaped
 from deriv.numeric.domain import Domain
+from deriv.numeric.precision import precision
 
 _REWRITE_COST = 5  # in boxes
 DEPTH = 7
-_SIGN_KEEPING = (sp.atan, sp.asin, sp.sinh, sp.tanh, sp.asinh, sp.atanh, sp.erf, sp.sign)
-_CONTINUOUS = (*RISING, sp.sin, sp.cos, sp.tan, sp.acos, sp.cosh, *SPELLED_OUT)
-_KNOWN = (*_CONTINUOUS, sp.Add, sp.Mul, sp.Pow, sp.Abs, sp.Min, sp.Max, sp.sign, sp.floor, sp.ceiling, sp.Mod)
+_SIGN_KEEPING = (*(function for function in RISING if function(0) == 0), sp.sign)
+_CONTINUOUS = shaped(*SMOOTH_SHAPES)
+_KNOWN = (*_CONTINUOUS, *shaped("corner"), sp.Add, sp.Mul, sp.Pow, sp.sign, sp.floor, sp.ceiling, sp.Mod)
 
 
 class Reasoner:
@@ -48,7 +51,7 @@ class Reasoner:
     def __init__(self, domain: Domain, work: list[int]) -> None:
         self.domain, self.work = domain, work
         self.known: dict[sp.Expr, tuple[Signs, int]] = {}
-        self.facts = [(difference(c), frozenset(ALLOWED[c.rel_op])) for c in domain.conditions if isinstance(c, sp.Rel)]
+        self.facts = [(difference(c), ALLOWED[c.rel_op]) for c in domain.conditions if isinstance(c, sp.Rel)]
 
     def signs(self, expr: sp.Expr, depth: int) -> Signs:
         if not symbols_of(expr):
@@ -129,7 +132,7 @@ class Reasoner:
             return PLUS
         if isinstance(expr, sp.Abs):
             return frozenset(s * s for s in self.signs(arg, depth))
-        if isinstance(expr, sp.log | sp.acosh):
+        if isinstance(expr, RISING) and expr.func(1) == 0:
             return self.signs(arg - 1, depth)
         if isinstance(expr, sp.acos):
             return self.signs(1 - arg, depth) - MINUS
@@ -283,7 +286,7 @@ class Reasoner:
                 return [(expr.base, {-1, 1})] if -1 in self.signs(expr.exp, depth) else []
             if -1 not in self.signs(expr.exp, depth):
                 return [(expr.base, {0, 1})]
-        return requirements(expr)
+        return [(need.guard, set(need.signs)) for need in requirements(expr)]
 
     def _doubts_of_cases(self, expr: sp.Piecewise, depth: int) -> Iterator[tuple[sp.Expr, set[int]]]:
         for (branch, inner), (_, condition) in zip(self._branches(expr), expr.args, strict=True):

@@ -10,13 +10,13 @@ from deriv.intervals.factoring import factored
 from deriv.intervals.program import size_of, symbols_of
 from deriv.intervals.sampling import linear_edge, samples
 from deriv.intervals.values import sign_at
+from deriv.numeric.defined import Signs, shaped
 from deriv.numeric.domain import Domain, Point, Range
 
-Signs = frozenset[int]  # those of -1, 0 and 1 that are not ruled out
 Frozen = tuple[tuple[tuple[sp.Symbol, Range], ...], tuple[sp.Rel, ...]]
 
 ANY, PLUS, MINUS, NIL = frozenset({-1, 0, 1}), frozenset({1}), frozenset({-1}), frozenset({0})
-RISING = (sp.exp, sp.log, sp.atan, sp.asin, sp.sinh, sp.tanh, sp.asinh, sp.acosh, sp.atanh, sp.erf)
+RISING, FALLING = shaped("rising"), shaped("falling")
 
 
 def relevant(domain: Domain, *expressions: sp.Expr) -> Domain:
@@ -64,7 +64,7 @@ def equivalents(expr: sp.Add) -> Iterator[sp.Expr]:
     """Other expressions with the same sign wherever this one is defined."""
     if len(expr.args) == 2:
         (p, f), (q, g) = (term.as_coeff_Mul() for term in expr.args)
-        if p == -q and f.func == g.func and isinstance(f, (*RISING, sp.acos)):
+        if p == -q and f.func == g.func and isinstance(f, RISING + FALLING):
             yield (q if isinstance(f, sp.acos) else p) * (f.args[0] - g.args[0])
         if p == -q and f.is_Pow and g.is_Pow and f.exp == g.exp and f.exp.is_Rational and not f.exp.is_Integer:
             yield p * f.exp * (f.base - g.base)

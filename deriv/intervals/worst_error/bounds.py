@@ -10,7 +10,7 @@ from flint import arb
 
 from deriv.errors import DerivError
 from deriv.intervals import arithmetic as ia
-from deriv.intervals.arithmetic import ZERO, Interval, precision
+from deriv.intervals.arithmetic import ZERO, Interval
 from deriv.intervals.boxes import Estimate
 from deriv.intervals.branch_and_bound import BranchAndBound, Cell
 from deriv.intervals.factoring import factored
@@ -23,7 +23,9 @@ from deriv.intervals.worst_error.rewriting import error_forms, faces, in_fewer_s
 from deriv.intervals.worst_error.sharpen import Sharpener
 from deriv.intervals.worst_error.unreal_parts import find_gap
 from deriv.intervals.worst_error.worst_point import Witness, describe
+from deriv.notation.numbers import figures
 from deriv.numeric.domain import Domain, Point
+from deriv.numeric.precision import precision
 
 Side = Literal["above", "below", "both"]
 Trouble = Literal["undefined", "zero", "pole", "budget"]
@@ -270,7 +272,7 @@ class _ErrorSearch:
     def _why_no_bound(self, bound: ErrorBound) -> tuple[Trouble, str]:
         if bound.point is None:
             return "undefined", "No point was found at which the error has a value."
-        reached = f"it reaches {bound.low:.3g} at {describe(bound.point)}"
+        reached = f"it reaches {figures(bound.low, 3)} at {describe(bound.point)}"
         if bound.low < 1e6:
             return "budget", f"No upper bound was found for the error; {reached}."
         if not self.absolute and self._exact_vanishes(bound.point):

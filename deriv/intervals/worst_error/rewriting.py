@@ -11,9 +11,10 @@ from deriv.intervals import arithmetic as ia
 from deriv.intervals.arithmetic import ONE, ZERO, Undefined
 from deriv.intervals.boxes import estimate, middle
 from deriv.intervals.factoring import factored
-from deriv.intervals.program import Box, Symbols, compiled, difference, symbols_of
+from deriv.intervals.program import Box, Symbols, compiled, symbols_of
 from deriv.intervals.signs import is_defined, signs_of
 from deriv.intervals.values import box_of, enclose
+from deriv.numeric.defined import difference
 from deriv.numeric.domain import Domain, Point, Range
 
 _SIGN_BUDGET = 100

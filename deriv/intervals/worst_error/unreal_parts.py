@@ -3,7 +3,6 @@
 import sympy as sp
 
 from deriv.intervals import arithmetic as ia
-from deriv.intervals.arithmetic import precision
 from deriv.intervals.branch_and_bound import BranchAndBound
 from deriv.intervals.program import symbols_of
 from deriv.intervals.sampling import samples
@@ -13,6 +12,7 @@ from deriv.intervals.values import BITS, sign_at, undefined_at
 from deriv.intervals.worst_error.rewriting import cancelled, in_fewer_symbols
 from deriv.intervals.worst_error.worst_point import Witness, describe
 from deriv.numeric.domain import Domain, Point
+from deriv.numeric.precision import precision
 
 _BUDGET = 1500
 _FLAT_IN_PARTS = (sp.Abs, sp.Min, sp.Max, sp.Piecewise, sp.sign, sp.floor, sp.ceiling, sp.Mod)

@@ -7,7 +7,7 @@ from flint import arb
 
 from deriv.errors import DerivError
 from deriv.intervals import arithmetic as ia
-from deriv.intervals.arithmetic import Interval, Undefined, precision
+from deriv.intervals.arithmetic import Interval, Undefined
 from deriv.intervals.boxes import Space, estimate, middle, relative_width
 from deriv.intervals.program import Box, compiled, symbols_of
 from deriv.intervals.sampling import decimal_between
@@ -17,6 +17,7 @@ from deriv.intervals.worst_error.rewriting import error_forms
 from deriv.intervals.worst_error.sharpen import Sharpener
 from deriv.intervals.worst_error.unreal_parts import find_gap
 from deriv.numeric.domain import Domain, Range
+from deriv.numeric.precision import precision
 
 _BUDGET = 6000
 _FINEST = 1e-7

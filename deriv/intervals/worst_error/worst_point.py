@@ -9,6 +9,7 @@ from deriv.intervals.boxes import middle
 from deriv.intervals.program import Box, Symbols
 from deriv.intervals.sampling import contains, decimal_between, inner_ends
 from deriv.intervals.values import rational, span, value_at
+from deriv.notation.numbers import figures
 from deriv.numeric.domain import Domain, Point, Range
 
 _BITS = (128, 1024, 8192)
@@ -81,4 +82,4 @@ def nearby(limits: Range, target: arb, slack: arb) -> sp.Rational:
 
 
 def describe(point: Point) -> str:
-    return ", ".join(f"{symbol} = {float(value):.6g}" for symbol, value in point.items())
+    return ", ".join(f"{symbol} = {figures(value)}" for symbol, value in point.items())

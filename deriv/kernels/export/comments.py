@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from deriv import __version__
 from deriv.kernels.export.routine import Library, Routine, Slot
+from deriv.notation.numbers import figures
 
 _WIDTH = 100
 USE = (
@@ -45,7 +46,7 @@ def described(routine: Routine, arguments: Sequence[str], outputs: Sequence[str]
 
 def _slot(name: str, slot: Slot, with_default: bool) -> str:
     renamed = f"{slot.name}{':' * bool(slot.about)} " * (name != slot.name)
-    default = f"default {slot.default:.10g}" if with_default and slot.default is not None else ""
+    default = f"default {figures(slot.default, 10)}" if with_default and slot.default is not None else ""
     return ", ".join(filter(None, [f"{renamed}{slot.about} [{slot.unit or '-'}]", slot.range, default]))
 
 

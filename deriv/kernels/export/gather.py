@@ -12,23 +12,24 @@ from deriv.kernels.export.references import references
 from deriv.kernels.export.routine import Library, Omission, Routine, formula_routine
 from deriv.kernels.problem import Problem
 from deriv.kernels.solving import formula_problem
+from deriv.verdict import REFUTED, UNDECIDED, Verdict
 
 _NOT_FUNCTIONS = {
     "table": "a table is not exported; `deriv eval` looks it up",
     "procedure": "a procedure is not exported; `deriv design` runs it",
     "example": "a worked example is not a function",
 }
-_WARNINGS = {"refuted": "REFUTED, DO NOT USE:", "undecided": "UNDECIDED:"}
+_WARNINGS = {REFUTED: "REFUTED, DO NOT USE:", UNDECIDED: "UNDECIDED:"}
 
 
 @dataclass(frozen=True)
-class Verdict:
-    word: str
+class Judgement:
+    word: Verdict
     remarks: tuple[str, ...] = ()
 
 
 def gather(
-    entries: Sequence[tuple[Entry, Verdict]],
+    entries: Sequence[tuple[Entry, Judgement]],
     *,
     unknown: str | None = None,
     include_refuted: bool = False,
@@ -38,7 +39,7 @@ def gather(
     for done, (entry, verdict) in enumerate(entries):
         progress(done, len(entries))
         try:
-            if isinstance(entry, Formula) and verdict.word == "refuted" and not include_refuted:
+            if isinstance(entry, Formula) and verdict.word == REFUTED and not include_refuted:
                 raise DerivError("it is refuted; --include-refuted exports it all the same")
             routines.append(_judged(routine_of(entry, unknown), verdict))
         except DerivError as error:
@@ -65,7 +66,7 @@ def routine_of(entry: Entry, unknown: str | None = None) -> Routine:
     return replace(routine, references=references(ranges, problem))
 
 
-def _judged(routine: Routine, verdict: Verdict) -> Routine:
+def _judged(routine: Routine, verdict: Judgement) -> Routine:
     facts = [*routine.facts, ("Verdict", "; ".join([verdict.word, *verdict.remarks]))]
     if not routine.references:
         facts.append(("Self-test", "none, because no well-conditioned point was found in its ranges"))

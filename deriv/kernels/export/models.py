@@ -5,7 +5,6 @@ from deriv.catalogue.model import ENERGIES, Model
 from deriv.catalogue.model_forms import first_order
 from deriv.catalogue.scope import Scope
 from deriv.catalogue.symbols import Symbol
-from deriv.kernels.explicit import require_matching_units
 from deriv.kernels.export.routine import Routine, Slot, facts_of, slot_of
 from deriv.kernels.plan import make_plan
 from deriv.kernels.problem import Problem
@@ -14,7 +13,7 @@ from deriv.notation.symbolic import symbol
 
 def model_problem(model: Model) -> tuple[Formula, Problem]:
     """The time, states and parameters as the plain symbols of a formula, to draw points from; and the rates in them."""
-    require_matching_units(model)
+    model.require_matching_units()
     form = first_order(model, coherent=False)
     items = (form.time, *form.states, *sorted(form.parameters, key=lambda item: item.default is not None))
     ranges = Formula(id=model.id, title=model.title, kind="", written=(), scope=Scope({s.name: s for s in items}))

@@ -5,14 +5,13 @@ from collections.abc import Mapping, Sequence
 from typing import ClassVar, NamedTuple
 
 from deriv.errors import DerivError
-from deriv.kernels.terms import HELPERS, Term
+from deriv.kernels.terms import ELEMENTARY, HELPERS, Term
 
 CHOICE, OR, AND, COMPARISON, SUM, PRODUCT, SIGN, POWER, ATOM = range(9)
 _LEVELS = {"or": OR, "and": AND, "add": SUM, "sub": SUM, "mul": PRODUCT, "div": PRODUCT}
 _LEVELS |= dict.fromkeys(("lt", "le", "eq"), COMPARISON)
 SIGNS = {"add": "+", "sub": "-", "mul": "*", "div": "/", "lt": "<", "le": "<=", "eq": "==", "and": "&&", "or": "||"}
-ARCS = ("asin", "acos", "atan", "atan2", "asinh", "acosh", "atanh")
-COMMON = ("sin", "cos", "tan", "sinh", "cosh", "tanh", "exp", "log", "sqrt", "abs", *ARCS)
+COMMON = (*ELEMENTARY, "sqrt", "abs")
 # What the templates call the functions that languages lack, or define otherwise.
 OWN = {op: op for op in sorted(HELPERS)} | {"inv": "involute", "cbrt": "cube_root", "sign": "signum", "if": "choose"}
 OWN |= {"min": "smaller", "max": "larger", "mod": "floor_mod", "gcd": "whole_gcd", "root": "first_root"}

@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from typing import ClassVar
 
-from deriv.kernels.export.printer import AND, ARCS, ATOM, COMMON, OWN, POWER, SIGNS, SUM, Printer, Text
+from deriv.kernels.export.printer import AND, ATOM, COMMON, OWN, POWER, SIGNS, SUM, Printer, Text
 from deriv.kernels.export.routine import Library
 from deriv.kernels.export.source import WIDTH, Language, Module, pieces, render
+from deriv.kernels.terms import ARCS
 
 # Spelt out, so that the output does not depend on the version of Python that writes it.
 _RESERVED = """False None True and as assert async await break class continue def del elif else except finally for from

@@ -8,9 +8,11 @@ from deriv.catalogue.formula import Formula
 from deriv.errors import DerivError
 from deriv.kernels.accuracy import Case, cases, exact_results
 from deriv.kernels.export.routine import Reference
-from deriv.kernels.points import in_range, meets, pointwise_conditions
+from deriv.kernels.implicit import pointwise
 from deriv.kernels.problem import Problem
+from deriv.notation.numbers import nearest
 from deriv.notation.symbolic import symbol
+from deriv.numeric.points import in_range, meets
 from deriv.numeric.reals import mp
 
 _WANTED, _DRAWN = 3, 8
@@ -54,13 +56,13 @@ def _short(error: float) -> float:
 
 def _rounded(formula: Formula, case: Case) -> Case:
     """With inputs of three figures, if the point is then still a valid one."""
-    problem = case.problem
+    problem, domain = case.problem, pointwise(formula)
     loose = [x for x in problem.arguments if x not in case.whole]
-    point = {**case.point, **{x: mp.mpf(float(f"{float(case.point[x]):.3g}")) for x in loose}}
-    if not in_range(formula, point, loose) or (exact := exact_results(problem, point)) is None:
+    point = {**case.point, **{x: mp.mpf(nearest(case.point[x], 3)) for x in loose}}
+    if not in_range(domain, point, loose) or (exact := exact_results(problem, point)) is None:
         return case
     results = {symbol(name): y for name, y in zip(problem.outputs, exact, strict=True) if name in formula.symbols}
-    if problem.implicit and not (problem.implicit.unknown in results and in_range(formula, results, list(results))):
+    if problem.implicit and not (problem.implicit.unknown in results and in_range(domain, results, list(results))):
         return case  # the search would not find a root that has left its range
-    valid = meets(pointwise_conditions(formula), {**point, **results})
+    valid = meets(domain.conditions, {**point, **results})
     return replace(case, point=point, exact=exact) if valid else case

@@ -3,12 +3,11 @@
 import math
 from dataclasses import dataclass
 
-import sympy as sp
-
 from deriv.catalogue.formula import Formula
 from deriv.catalogue.symbols import Symbol
 from deriv.kernels.plan import Plan, make_plan
 from deriv.kernels.problem import Problem
+from deriv.notation.numbers import figures
 
 _READINGS = {"restored": "restored from a damaged source", "added": "added; the source does not print it"}
 _HOLDS = "whether the condition is met"
@@ -96,9 +95,9 @@ def slot_of(item: Symbol) -> Slot:
 
 def _range(item: Symbol) -> str:
     if item.values:
-        return " or ".join(map(_figure, item.values))
+        return " or ".join(figures(value, 10) for value in item.values)
     span = item.stated_range()
-    low, high = map(_figure, (span.low, span.high))
+    low, high = figures(span.low, 10), figures(span.high, 10)
     if item.range is None:
         words = f"above {low}"
     elif math.isinf(span.low):
@@ -106,7 +105,3 @@ def _range(item: Symbol) -> str:
     else:
         words = f"from {low}" if math.isinf(span.high) else f"{low} to {high}"
     return f"{words}, whole" if item.integer else words
-
-
-def _figure(value: sp.Expr) -> str:
-    return f"{float(value):.10g}"

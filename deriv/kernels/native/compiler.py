@@ -4,6 +4,7 @@ import ctypes
 import hashlib
 import os
 import platform
+import re
 import shlex
 import shutil
 import subprocess
@@ -53,10 +54,18 @@ def library(source: str, backend: str) -> ctypes.CDLL | None:
 
 def _compiler() -> list[str]:
     with suppress(ValueError):
-        for name, *options in [chosen] if (chosen := shlex.split(os.environ.get("CC", ""))) else (["gcc"], ["cc"]):
+        for name, *options in [chosen] if (chosen := _words(os.environ.get("CC", ""))) else (["gcc"], ["cc"]):
             if path := shutil.which(name):
                 return [os.path.abspath(path), *options]
     return []
+
+
+def _words(command: str) -> list[str]:
+    """A path may have spaces without quotes, and in a Windows path a backslash escapes nothing."""
+    is_windows = os.name == "nt" or re.search(r"[A-Za-z]:\\", command)
+    return (
+        [command] if os.path.isfile(command) else shlex.split(command.replace("\\", "\\\\") if is_windows else command)
+    )
 
 
 @cache

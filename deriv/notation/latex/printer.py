@@ -4,23 +4,13 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
+from deriv.notation.functions import FUNCTIONS
 from deriv.notation.latex.symbols import number_latex, outline, symbol_latex
 from deriv.notation.tree import Node
 
 RELATIONS = {"=": "=", "<": "<", ">": ">", "<=": r"\le", ">=": r"\ge", "!=": r"\ne"}
 _CONSTANTS = {"pi": r"\pi", "oo": r"\infty", "True": r"\text{otherwise}"}
-_BUILT_IN = "sin cos tan cot sec csc sinh cosh tanh coth lg exp gcd"
-_OPERATORS = {name: f"\\{name}" for name in _BUILT_IN.split()} | {
-    "asin": r"\arcsin",
-    "acos": r"\arccos",
-    "atan": r"\arctan",
-    "log": r"\ln",
-    "Min": r"\min",
-    "Max": r"\max",
-}
-_WORDS = {"acot": "arccot", "asinh": "arsinh", "acosh": "arcosh", "atanh": "artanh", "sign": "sgn", "Mod": "mod"}
-# These may go without brackets, as in sin α, and take their power on the name.
-_PREFIXES = frozenset("sin cos tan cot sec csc inv sinh cosh tanh coth asin acos atan acot lg log".split())  # noqa: SIM905
+_PREFIXES = frozenset(name for name, row in FUNCTIONS.items() if row.bare)  # these take their power on the name
 FENCES = {"Abs": ("|", "|"), "floor": (r"\lfloor ", r"\rfloor "), "ceiling": (r"\lceil ", r"\rceil ")}
 _TALL = re.compile(r"\\(frac|int|sum|lim|left|begin)(?![a-z])")
 ONE = Node("number", text="1")
@@ -34,7 +24,8 @@ def to_latex(node: Node, names: Mapping[str, str] | None = None) -> str:
 
 
 def operator(name: str) -> str:
-    return _OPERATORS.get(name) or rf"\operatorname{{{_WORDS.get(name, name)}}}"
+    word = FUNCTIONS[name].latex or name
+    return word if word[0] == "\\" else rf"\operatorname{{{word}}}"
 
 
 def bracket(latex: str, opener: str = "(", closer: str = ")") -> str:

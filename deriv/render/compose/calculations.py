@@ -14,9 +14,10 @@ from deriv.render.equations import symbol_names
 from deriv.render.phrases import Quoter, joined, read, sentence, unit_of
 from deriv.render.text.design import rounding_words
 from deriv.render.view import Block, Line, Listing, Mark, Math, Panel, Passage, Steps
+from deriv.verdict import REFUTED
 
 _NUMBER = re.compile(r"-?\d+(\.\d+)?([eE][-+]?\d+)?")
-_STATUS = {"erratum": Mark("Erratum.", "refuted"), "disagrees": Mark("They disagree.", "refuted")}
+_STATUS = {"erratum": Mark("Erratum.", REFUTED), "disagrees": Mark("They disagree.", REFUTED)}
 _CALCULATION = 0.6  # of the page's width
 
 
@@ -61,7 +62,7 @@ def _calculation(calculation: Calculation, told: str, catalogue: Catalogue, quot
             inputs.append((*quoter.value(name, found[1] if found else ""), " [", *inner, "]"))
         else:
             inputs.append(_assignment(name, value, symbols.get(name), quoter))
-    inputs += [(Math(r"\pi"), f" as {calculation.pi}")] if calculation.pi else []
+    inputs += [(Math(r"\pi", "pi"), f" as {calculation.pi}")] if calculation.pi else []
     return (*head, " with ", *joined(inputs)) if inputs else head
 
 
@@ -86,7 +87,7 @@ def procedure_blocks(plan: Plan, quoter: Quoter) -> Iterator[Block]:
         words += [f"one of: {', '.join(item.choices)}"] if item.choices else []
         meaning = quoter.words("; ".join(text.rstrip(".") for text in words if text))
         default = "required" if item.default is None else item.default
-        rows.append(((Math(quoter.names[name]),), meaning, unit_of(symbol), quoter.words(default)))
+        rows.append(((quoter.symbol(name),), meaning, unit_of(symbol), quoter.words(default)))
     if rows:
         yield Listing(("Input", "Meaning", "Unit", "Default"), (0.14, 0.55, 0.15, 0.16), tuple(rows))
     yield Panel("Steps", (Steps(tuple(Passage(_step(task, quoter)) for task in plan.tasks)),))
@@ -109,13 +110,13 @@ def _step(task: Task, quoter: Quoter) -> Line:
 
 def _let(name: str, text: str, item: Symbol | None, quoter: Quoter) -> Line:
     if text in quoter.names:
-        return (Math(f"{quoter.names.get(name) or symbol_latex(name)} = {quoter.names[text]}"),)
+        return (Math(f"{quoter.symbol(name).latex} = {quoter.names[text]}", f"{name} = {text}"),)
     return _assignment(name, text, item, quoter)
 
 
 def _action(task: Task, quoter: Quoter) -> Line:
     step = task.step
-    names = joined((Math(quoter.names[name]),) for name in task.results)
+    names = joined((quoter.symbol(name),) for name in task.results)
     if step.kind == "use":
         return (*names, ": ", *quoter.words(task.title))
     if step.kind == "set":

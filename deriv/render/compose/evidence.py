@@ -5,12 +5,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from deriv.catalogue.formula import Formula
-from deriv.notation.latex.symbols import symbol_latex, unit_latex, with_unit
+from deriv.notation.latex.symbols import symbol_latex
+from deriv.notation.numbers import Rounding, figures, nearest
 from deriv.render.compose.proofs import told
-from deriv.render.phrases import Quoter, joined, read, rounded, sentence
+from deriv.render.phrases import Quoter, joined, quantity_maths, read, sentence
 from deriv.render.plots.bound import error_plot
 from deriv.render.view import Block, Contrast, Line, Math, Panel, Passage, Steps
-from deriv.verify.result import FAILING, Outcome
+from deriv.verdict import BOUNDED, FAILING, TESTED, UNDECIDED, Verdict
+from deriv.verify.result import CertifiedError, Outcome
 
 _HEADINGS = {
     "derive": "Derivation",
@@ -23,7 +25,7 @@ _HEADINGS = {
 }
 
 
-def panels(outcomes: Sequence[Outcome], verdict: str, formula: Formula | None, quoter: Quoter) -> list[Panel]:
+def panels(outcomes: Sequence[Outcome], verdict: Verdict, formula: Formula | None, quoter: Quoter) -> list[Panel]:
     """Proofs and bounds, then the examples under one heading, then errata. `verdict` is the one on the entry."""
     found = [_panel(outcome, verdict, formula, quoter) for outcome in outcomes]
     examples = [panel for panel in found if panel.heading == _HEADINGS["example"]]
@@ -35,61 +37,63 @@ def panels(outcomes: Sequence[Outcome], verdict: str, formula: Formula | None, q
     return [*others, *examples, *errata]
 
 
-def _panel(outcome: Outcome, verdict: str, formula: Formula | None, quoter: Quoter) -> Panel:
+def _panel(outcome: Outcome, verdict: Verdict, formula: Formula | None, quoter: Quoter) -> Panel:
     lets = (name for step in outcome.steps if step.ref for name in re.findall(r"(\w+) = ", step.text))
     used = (name for step in outcome.steps if (node := read(step.math)) for name in node.names())
-    declared = {name: symbol_latex(name, latex) for name, latex in outcome.details.get("latex", {}).items()}
+    declared = {name: symbol_latex(name, latex) for name, latex in outcome.extras.get("latex", {}).items()}
     quoter = quoter.knowing({name: symbol_latex(name) for name in (*used, *lets) if name.isidentifier()} | declared)
-    if outcome.method == "erratum" and outcome.details.get("errata"):
-        return _erratum(outcome.details["errata"][0], quoter)
+    if outcome.method == "erratum" and outcome.extras.get("errata"):
+        return _erratum(outcome.extras["errata"][0], quoter)
     heading = _HEADINGS.get(outcome.method, outcome.method.capitalize())
     if formula and formula.units == "stated" and outcome.method in ("derive", "ode", "bound"):
         heading += ", worked in coherent SI units"
-    if outcome.method in ("example", "design") and outcome.verdict == "tested":
+    if outcome.method in ("example", "design") and outcome.verdict == TESTED:
         # Its steps are short sentences, and its message repeats the last.
         story = joined((quoter.words(sentence(step.text)) for step in outcome.steps), " ")
         return Panel(heading, (Passage(story),), folded=True)
     heading += f" ({outcome.verdict})" * (outcome.verdict != verdict)
     steps = told(outcome.steps, formula, quoter)
     listed = (Steps(steps),) if len(steps) > 1 else steps
-    is_folded = outcome.verdict not in (*FAILING, "bounded")
+    is_folded = outcome.verdict not in (*FAILING, BOUNDED)
     return Panel(heading, (*listed, *_findings(outcome, quoter)), is_folded)
 
 
 def _findings(outcome: Outcome, quoter: Quoter) -> Iterator[Block]:
-    is_certified = outcome.verdict == "bounded" and outcome.details.get("error_high") is not None
-    line = _certified_error(outcome) if is_certified else quoter.words(sentence(outcome.message))
-    if is_certified and (outcome.details.get("plot") or {}).get("constant"):
+    error, curve = outcome.error, outcome.extras.get("plot") or {}
+    is_certified = error and outcome.verdict == BOUNDED
+    line = _certified_error(error) if error and is_certified else quoter.words(sentence(outcome.message))
+    if is_certified and curve.get("constant"):
         line = (*line, " It is the same at every point sampled, so there is no curve to plot.")
     elif outcome.witness:
         lead = " Counterexample: " if outcome.verdict in FAILING else " The worst point found: "
         line = (*line, lead, *quoter.point(outcome.witness if outcome.verdict in FAILING else _short(outcome)), ".")
     if line:
         yield Passage(line)
-    if outcome.verdict != "undecided" and (plot := error_plot(outcome.details, quoter)):
+    if error and outcome.verdict != UNDECIDED and (plot := error_plot(curve, error, quoter)):
         yield plot
 
 
 def _short(outcome: Outcome) -> dict[str, str]:
     """Four figures place a worst point. A counterexample keeps all its digits, since it must really fail."""
     number = re.compile(r"^-?\d+\.\d+(e[-+]?\d+)?")
-    return {
-        name: number.sub(lambda x: f"{float(f'{float(x[0]):.4g}'):g}", text) for name, text in outcome.witness.items()
-    }
+    return {name: number.sub(lambda x: figures(nearest(x[0], 4)), text) for name, text in outcome.witness.items()}
 
 
-def _certified_error(outcome: Outcome) -> Line:
-    details = outcome.details
-    scale, unit = (1, unit_latex(details.get("unit") or "")) if details.get("absolute") else (100, r"\%")
+def _certified_error(error: CertifiedError) -> Line:
+    shift, unit, kind = (0, error.unit, "absolute") if error.absolute else (2, "%", "relative")
 
-    def amount(key: str, up: bool) -> Math:
-        return Math(with_unit(rounded(details[key], up, scale), unit))
+    def size(value: float, count: int, rounding: Rounding) -> Math:
+        return quantity_maths(figures(value, count, rounding, shift), unit)
 
-    low, high = amount("error_low", up=False), amount("error_high", up=True)
-    size: Line = ("is ", high) if low == high else ("lies between ", low, " and ", high)
-    kind = "absolute" if details.get("absolute") else "relative"
-    tolerance = Math(with_unit(rounded(float(f"{details['tolerance']:.10g}"), True, scale, figures=10), unit))
-    return f"Certified: the worst {kind} error ", *size, "; the tolerance is ", tolerance, "."
+    low, high = size(error.error_low, 3, "down"), size(error.error_high or 0, 3, "up")
+    between: Line = ("is ", high) if low == high else ("lies between ", low, " and ", high)
+    return (
+        f"Certified: the worst {kind} error ",
+        *between,
+        "; the tolerance is ",
+        size(error.tolerance, 10, "nearest"),
+        ".",
+    )
 
 
 def _erratum(item: Mapping[str, Any], quoter: Quoter) -> Panel:

@@ -5,13 +5,15 @@ from collections.abc import Iterator
 import sympy as sp
 
 from deriv.catalogue.model import Model
-from deriv.catalogue.model_forms import linearised
+from deriv.catalogue.model_forms import linearised, rates_of
+from deriv.errors import DerivError
 from deriv.mechanics.linear_system import Row
 from deriv.notation.latex.lines import width
 from deriv.notation.parser import parse
 from deriv.notation.symbolic import to_text
 from deriv.notation.tree import Node
 from deriv.render.phrases import Quoter, joined, sentence, signs_last
+from deriv.render.text.columns import aligned
 from deriv.render.view import Line, Math, Passage
 
 _LARGEST = 10  # amsmath's matrices have this many columns at most
@@ -31,7 +33,7 @@ def equations_of(model: Model) -> tuple[Node, ...]:
 
 def energies(model: Model, quoter: Quoter) -> Iterator[Passage]:
     """All that comes before the equations. The energies get no letters, which the model's symbols may have taken."""
-    yield Passage(("Coordinates: ", *joined((Math(quoter.names[name]),) for name in model.coordinates), "."))
+    yield Passage(("Coordinates: ", *joined((quoter.symbol(name),) for name in model.coordinates), "."))
     named = zip(model.velocities, model.coordinates, strict=False)
     groups = {
         "Velocities": [parse(f"{rate} = diff({name}, t)") for rate, name in named],
@@ -45,7 +47,7 @@ def energies(model: Model, quoter: Quoter) -> Iterator[Passage]:
             yield Passage((f"{label}: ", *joined((quoter.inline(node),) for node in nodes), "."))
     if model.friction:
         yield Passage(
-            ("Dry friction, which can stick: ", *joined((Math(quoter.names[name]),) for name in model.friction), ".")
+            ("Dry friction, which can stick: ", *joined((quoter.symbol(name),) for name in model.friction), ".")
         )
     lines: list[tuple[Line, Node]] = [
         (("Kinetic energy:",), model.kinetic),
@@ -53,7 +55,7 @@ def energies(model: Model, quoter: Quoter) -> Iterator[Passage]:
         (("Dissipation function:",), model.dissipation),
     ]
     forces = zip(model.coordinates, model.forces, strict=True)
-    lines += [(("Force on ", Math(quoter.names[name]), ":"), force) for name, force in forces]
+    lines += [(("Force on ", quoter.symbol(name), ":"), force) for name, force in forces]
     yield from (Passage(line, quoter.display(node)) for line, node in lines if str(node) != "0")
     yield Passage(("Equations of motion:",))
 
@@ -65,17 +67,25 @@ def matrices(model: Model, quoter: Quoter) -> Iterator[Passage]:
             yield from _matrix(f"{name.capitalize()} matrix", rows, quoter)
     if linear.remark:
         yield Passage(quoter.words(sentence(linear.remark)))
+    if quoter.in_full:
+        try:
+            rates = (parse(f"diff({state}, t) = {rate}") for state, rate in rates_of(model).items())
+            yield Passage(("First-order form:",), quoter.display(*rates))
+        except DerivError as error:
+            yield Passage((f"It has no first-order form: {error}",))
 
 
 def _matrix(label: str, rows: list[Row], quoter: Quoter) -> Iterator[Passage]:
     """Whole if it fits the page, and otherwise as the entries that are not zero."""
-    cells = [{j: quoter.inline(_tree(entry)).latex for j, entry in row.items()} for row in rows]
+    maths = [{j: quoter.inline(_tree(entry)) for j, entry in row.items()} for row in rows]
+    cells = [{j: entry.latex for j, entry in row.items()} for row in maths]
     size = len(rows)
     across = sum(max(width(row.get(j, "0")) for row in cells) + 1 for j in range(size))
     if size <= _LARGEST and across <= 1.15 * quoter.room:
         lines = (" & ".join(row.get(j, "0") for j in range(size)) for row in cells)
         body = r" \\ ".join(f"{{}}{line}" if line[0] == "[" else line for line in lines)
-        yield Passage((f"{label}:",), Math(rf"\begin{{bmatrix}} {body} \end{{bmatrix}}"))
+        grid = aligned([[""] * size, *([row[j].plain if j in row else "0" for j in range(size)] for row in maths)])
+        yield Passage((f"{label}:",), Math(rf"\begin{{bmatrix}} {body} \end{{bmatrix}}", "\n".join(grid[1:])))
         return
-    entries = ((f"({i + 1}, {j + 1}): ", Math(row[j])) for i, row in enumerate(cells) for j in sorted(row))
+    entries = ((f"({i + 1}, {j + 1}): ", row[j]) for i, row in enumerate(maths) for j in sorted(row))
     yield Passage((f"{label}, by row and column; the rest is zero. ", *joined(entries, "; "), "."))

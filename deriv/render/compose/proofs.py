@@ -9,7 +9,12 @@ from deriv.render.view import Line, Passage
 from deriv.verify.result import Step
 
 # The checks' own steps start with these words. Any other is shown as it came.
-_SOLVE, _EXACT, _EQUAL, _SPOT = "Solve for ", "The exact value", "With these, both sides are equal", "The referee put"
+_SOLVE, _EXACT, _EQUAL, _REFEREE = (
+    "Solve for ",
+    "The exact value",
+    "With these, both sides are equal",
+    "The referee put",
+)
 _ROOT = ", taking the root"
 _WORKING = ("Work out", "Differentiate a premise")
 _MACHINE = (_SOLVE, _EXACT, *_WORKING, "In the limit", "On the whole range", "Lagrange's")
@@ -19,6 +24,8 @@ _MOST_NAMED = 10
 
 
 def told(steps: Sequence[Step], formula: Formula | None, quoter: Quoter) -> tuple[Passage, ...]:
+    if quoter.in_full:
+        return tuple(_passage(step, quoter) for step in steps)
     stated = [_symbols(step) for step in steps if step.math and not step.text.startswith(_MACHINE)]
     # In coherent units, a formula with stated ones looks different, so its last step is worth seeing.
     stated += [set(node.names()) for node in formula.written] if formula and formula.units != "stated" else []
@@ -42,7 +49,7 @@ def told(steps: Sequence[Step], formula: Formula | None, quoter: Quoter) -> tupl
         if step.text == _EQUAL:
             passages.append(Passage(_conclusion(eliminated, formula, quoter)))
             eliminated = []
-        elif step.text.startswith(_SPOT) and previous.text == _EQUAL:
+        elif step.text.startswith(_REFEREE) and previous.text == _EQUAL:
             passages[-1] = Passage((*passages[-1].line, " ", sentence(step.text)))
         elif step.text == _EXACT:
             passages += _exact_value(step, steps, formula, quoter)
@@ -100,7 +107,7 @@ def _lets(text: str, quoter: Quoter) -> Line:
 def _passage(step: Step, quoter: Quoter) -> Passage:
     text = sentence(step.text.replace("Premise: the exact form", "The exact form").replace("Premise: ", "Premise. ", 1))
     is_machines = step.text.startswith(_MACHINE)
-    if is_machines and len(step.math) > 2 * _LONGEST:
+    if is_machines and len(step.math) > 2 * _LONGEST and not quoter.in_full:
         return Passage((*quoter.words(text.removesuffix(".")), ": the result is too long to print."))
     words = text.removesuffix(".") if step.math or step.ref else text
     if step.text.startswith(_SOLVE):

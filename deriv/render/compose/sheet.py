@@ -22,7 +22,7 @@ from deriv.render.compose.calculations import example_blocks, procedure_blocks
 from deriv.render.compose.evidence import panels
 from deriv.render.compose.models import energies, equations_of, matrices
 from deriv.render.equations import partial_names, symbol_names
-from deriv.render.phrases import Quoter, joined, range_of, sentence, unit_of
+from deriv.render.phrases import Quoter, exact_number, joined, range_of, sentence, source_of, unit_of
 from deriv.render.text.verdicts import UNCONFIRMED
 from deriv.render.view import (
     Banner,
@@ -42,26 +42,28 @@ from deriv.render.view import (
     SymbolRow,
     Symbols,
 )
-from deriv.verify.result import FAILING, Result, tally
+from deriv.verdict import BOUNDED, FAILING, PROVED, REFUTED, STATED, TESTED, UNDECIDED
+from deriv.verify.result import Result, tally
 from deriv.verify.run.verdicts import UNIT_BOUND, UNRANGED
 
 ROOM, BRIEF_ROOM = 40.0, 24.0  # ems for a line of maths on an A4 page, and in one of its two columns
 _EMS_A_ROW = 3.5  # a display cannot break across pages, and the narrower it is, the fewer equations it can hold
 _MOST_REFUTED = 40  # that the first page names
 _MEANINGS = {
-    "proved": "follows exactly from its premises on the whole stated range",
-    "bounded": "its error against the exact form is certified on the whole stated range",
-    "tested": "agrees numerically, with no proof",
-    "stated": "a definition, principle, assumption, empirical rule, criterion or table: only its units were checked",
-    "refuted": "wrong: do not use it",
-    "undecided": "neither confirmed nor refuted",
+    PROVED: "follows exactly from its premises on the whole stated range",
+    BOUNDED: "its error against the exact form is certified on the whole stated range",
+    TESTED: "agrees numerically, with no proof",
+    STATED: "a definition, principle, assumption, empirical rule, criterion or table: only its units were checked",
+    REFUTED: "wrong: do not use it",
+    UNDECIDED: "neither confirmed nor refuted",
 }
 _RANGES = (
     "Beside each range stands who set it: the cited source, or the author of the entry as an estimate. "
     "A symbol with no range is assumed positive."
 )
-_READINGS = {"restored": "Restored from a damaged source", "added": "Not printed in the source"}
-_HEADLINES = {"refuted": "REFUTED: do not use", "undecided": "UNDECIDED"}
+_MATCHES = {"exact": "key, matched exactly", "band": "key, by band", "linear": "key, interpolated linearly"}
+_MATCHES |= {"up": "key, rounded up", "down": "key, rounded down", "nearest": "key, rounded to the nearest"}
+_HEADLINES = {REFUTED: "REFUTED: do not use", UNDECIDED: "UNDECIDED"}
 
 
 def shown_ids(catalogue: Catalogue, ids: Sequence[str], brief: bool) -> list[str]:
@@ -71,18 +73,18 @@ def shown_ids(catalogue: Catalogue, ids: Sequence[str], brief: bool) -> list[str
     return found
 
 
-def compose(catalogue: Catalogue, results: Sequence[Result], brief: bool = False) -> Sheet:
-    """A section a topic, in the order of the results."""
+def compose(catalogue: Catalogue, results: Sequence[Result], brief: bool = False, in_full: bool = False) -> Sheet:
+    """A section a topic, in the order of the results. `in_full` is for the terminal, where entries go by their ids."""
     topics: dict[str, list[Result]] = {}
     for result in results:
         topics.setdefault(catalogue.get(result.id).topic, []).append(result)
-    refs = _numbered(catalogue, topics.values())
+    refs = {result.id: Ref(result.id) for result in results} if in_full else _numbered(catalogue, topics.values())
     parents = {result.id: _parents(catalogue.get(result.id), result) for result in results}
     children: dict[str, list[str]] = {}
     for child, cited in parents.items():
         for parent in cited:
             children.setdefault(parent, []).append(child)
-    composer = _Composer(catalogue, refs, parents, children, brief)
+    composer = _Composer(catalogue, refs, parents, children, brief, in_full)
     sections = tuple(
         Section(topic, catalogue.topic_title(topic), tuple(map(composer.entry, members)))
         for topic, members in topics.items()
@@ -118,9 +120,9 @@ def _key(results: Sequence[Result], refs: Mapping[str, Ref], brief: bool) -> Ite
         rows = tuple(((str(count),), (Mark(name, name),), (_MEANINGS[name],)) for name, count in counts.items())
         yield Listing((), (0.06, 0.12, 0.82), rows)
         yield Remark("Ranges.", (_RANGES,))
-    if refuted := [(refs[result.id],) for result in results if result.verdict == "refuted"]:
+    if refuted := [(refs[result.id],) for result in results if result.verdict == REFUTED]:
         end = " or the others so marked." if refuted[_MOST_REFUTED:] else "."
-        yield Banner("refuted", "REFUTED", ("Do not use ", *joined(refuted[:_MOST_REFUTED]), end))
+        yield Banner(REFUTED, "REFUTED", ("Do not use ", *joined(refuted[:_MOST_REFUTED]), end))
 
 
 @dataclass(frozen=True)
@@ -130,6 +132,7 @@ class _Composer:
     parents: Mapping[str, list[str]]
     children: Mapping[str, list[str]]
     brief: bool
+    in_full: bool
 
     def entry(self, result: Result) -> EntryView:
         entry = self.catalogue.get(result.id)
@@ -144,6 +147,7 @@ class _Composer:
             number=self.refs[entry.id].number,
             kind=result.kind,
             verdict=result.verdict,
+            message=result.message * (result.verdict not in FAILING),
             rests_on=tuple(map(quoter.ref, self.parents[entry.id])),
             used_by=tuple(map(quoter.ref, self.children.get(entry.id, ()))),
             formula=entry if isinstance(entry, Formula) and entry.type == "formula" else None,
@@ -156,7 +160,7 @@ class _Composer:
         own = entry.symbols if isinstance(entry, Formula | Table) else {}
         names = symbol_names({**shared, **own}.values())
         partial = partial_names(entry) if isinstance(entry, Formula) else []
-        return Quoter(names, self.refs, BRIEF_ROOM if self.brief else ROOM - 2, partial)
+        return Quoter(names, self.refs, BRIEF_ROOM if self.brief else ROOM - 2, partial, self.in_full)
 
     def blocks(self, entry: Entry, result: Result, quoter: Quoter) -> Iterator[Block]:
         outcomes = [outcome for outcome in result.outcomes if outcome.method != "steps"]
@@ -170,11 +174,11 @@ class _Composer:
         elif isinstance(entry, Procedure):
             yield from procedure_blocks(plan_of(self.catalogue, entry.id, named=False), quoter)
         elif isinstance(entry, Example):
-            rows = next((outcome.details["steps"] for outcome in outcomes if "steps" in outcome.details), ())
-            outcomes = [outcome for outcome in outcomes if "steps" not in outcome.details]
+            rows = next((outcome.extras["steps"] for outcome in outcomes if "steps" in outcome.extras), ())
+            outcomes = [outcome for outcome in outcomes if "steps" not in outcome.extras]
             yield from example_blocks(entry, rows, self.catalogue, quoter)
         if isinstance(entry, Formula | Table) and entry.symbols:
-            yield Symbols(tuple(_symbol(item, quoter, formula is not None) for item in entry.symbols.values()))
+            yield Symbols(tuple(_symbol(item, entry, quoter) for item in entry.symbols.values()))
         yield from _remarks(entry, result, quoter)
         yield from panels(outcomes, result.verdict, formula, quoter)
 
@@ -185,7 +189,7 @@ def _warning(result: Result, quoter: Quoter) -> Iterator[Banner]:
         line += (" Counterexample: ", *quoter.point(result.witness), ".") if result.witness else ()
         yield Banner(result.verdict, _HEADLINES[result.verdict], line)
     for text in result.warnings:
-        yield Banner("undecided", "WARNING", quoter.words(text))
+        yield Banner(UNDECIDED, "WARNING", quoter.words(text))
 
 
 def _equations(formula: Formula, quoter: Quoter) -> Iterator[Block]:
@@ -205,11 +209,11 @@ def _card(entry: Entry, result: Result, quoter: Quoter) -> Iterator[Block]:
     legend = []
     for item in entry.symbols.values():
         meaning = joined(filter(None, [quoter.words(item.about), unit_of(item)]))
-        legend += [(Math(quoter.names[item.name]), " ", *meaning)] if meaning else []
+        legend += [(quoter.symbol(item.name), " ", *meaning)] if meaning else []
     parts = [(*joined(legend, "; "), ".")] if legend else []
     parts += [("For ", *_conditions(entry, quoter))] if entry.where else []
     parts += [("Only in these units.",)] if entry.units == "stated" else []
-    parts += [(sentence(result.message).replace(" %", "\N{NO-BREAK SPACE}%"),)] if result.verdict == "bounded" else []
+    parts += [(sentence(result.message).replace(" %", "\N{NO-BREAK SPACE}%"),)] if result.verdict == BOUNDED else []
     parts += [(sentence(UNCONFIRMED),)] * result.unconfirmed
     parts += map(quoter.words, in_brief(result.rests_on))
     yield Remark("", joined(parts, " "))
@@ -219,9 +223,16 @@ def _conditions(formula: Formula, quoter: Quoter) -> Line:
     return (*joined(((quoter.inline(node),) for node in chains(formula.where)), "; "), ".") if formula.where else ()
 
 
-def _symbol(item: Symbol, quoter: Quoter, has_range: bool) -> SymbolRow:
-    span, range_from = range_of(item) if has_range else ((), "")
-    return SymbolRow(Math(quoter.names[item.name]), quoter.words(item.about), unit_of(item), span, range_from)
+def _symbol(item: Symbol, entry: Formula | Table, quoter: Quoter) -> SymbolRow:
+    span, range_from = range_of(item) if isinstance(entry, Formula) else ((), "")
+    if isinstance(entry, Table):
+        column = entry.column(item.name)
+        uses = [_MATCHES.get(column.match), column.default and f"default {column.default}"]
+        uses += ["its unit is in each cell"] * column.unit_varies
+    else:
+        uses = [] if item.default is None or len(item.values) == 1 else [f"default {exact_number(item.default).plain}"]
+    use = "; ".join(filter(None, uses))
+    return SymbolRow(quoter.symbol(item.name), quoter.words(item.about), unit_of(item), span, range_from, use)
 
 
 def _remarks(entry: Entry, result: Result, quoter: Quoter) -> Iterator[Remark]:
@@ -237,8 +248,7 @@ def _remarks(entry: Entry, result: Result, quoter: Quoter) -> Iterator[Remark]:
     # The table of symbols and the remark on units say these already.
     notes = [note for note in result.notes if not note.startswith((UNRANGED, UNIT_BOUND, *result.warnings))]
     yield Remark("Caution.", joined(map(quoter.words, map(sentence, notes)), " "))
-    reading = _READINGS.get(entry.reading, "") + (", and no check confirms it" if result.unconfirmed else "")
-    source = " ".join(text if text.endswith(".") else f"{text}." for text in (entry.source, reading) if text)
+    source = source_of(entry, result)
     yield Remark("Source.", (source,) if source else ())
 
 
@@ -261,9 +271,9 @@ def _grid(table: Table, quoter: Quoter) -> Grid:
 
 def _heading(heading: Heading, quoter: Quoter) -> tuple[Line, ...]:
     column = heading.column
-    lines = [joined(filter(None, [(Math(quoter.names[column.name]),), unit_of(column.symbol)]))]
+    lines = [joined(filter(None, [(quoter.symbol(column.name),), unit_of(column.symbol)]))]
     for key, cell in heading.at:
-        sign = (" ", Math("="), " ") if cell.value is not None else (": ",)
-        label = (Math(quoter.names[key.name]), *sign, _cell(str(cell), not key.is_text))
+        sign = (" ", Math("=", "="), " ") if cell.value is not None else (": ",)
+        label = (quoter.symbol(key.name), *sign, _cell(str(cell), not key.is_text))
         lines.append(joined(filter(None, [label, unit_of(key.symbol)]), " "))
     return tuple(lines)

@@ -1,5 +1,6 @@
 """The formats of a sheet. Each is `render(sheet, options) -> str | bytes` in the module of that name."""
 
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -37,6 +38,11 @@ def renderer(path: Path, options: Options = PLAIN) -> Callable[[Sheet], str | by
     if name == "pdf":
         module.find_tex(path)
     return partial(module.render, options=options)
+
+
+def warn_of_limits(path: Path, content: str | bytes) -> None:
+    if path.suffix.lower() == ".md" and (fault := import_module(f"{__package__}.markdown").over_budget(content)):
+        print(f"warning: {path}: {fault}", file=sys.stderr)
 
 
 def is_current(path: Path, content: str | bytes) -> bool:

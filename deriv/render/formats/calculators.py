@@ -12,6 +12,7 @@ from deriv.kernels.export.routine import Routine, Slot, formula_routine
 from deriv.kernels.solving import formula_problem
 from deriv.notation.tree import Node
 from deriv.render.view import EntryView
+from deriv.verdict import REFUTED
 
 Form = dict[str, Any]
 
@@ -21,7 +22,7 @@ def calculators(entries: Iterable[EntryView]) -> tuple[str, dict[str, Form]]:
     routines: list[Routine] = []
     forms = {}
     for entry in entries:
-        if entry.formula is None or entry.verdict == "refuted":
+        if entry.formula is None or entry.verdict == REFUTED:
             continue
         try:
             own = _routines(entry.formula)

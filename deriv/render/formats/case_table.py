@@ -10,10 +10,11 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from deriv.calc.cases.cells import pointed
-from deriv.calc.cases.grid import Stored
 from deriv.calc.cases.outcome import ERROR, FAILED, MARGIN, OK, WARNING, Outcome
+from deriv.calc.spreadsheets.cells import pointed
+from deriv.calc.spreadsheets.workbook import Stored
 from deriv.errors import DerivError
+from deriv.notation.numbers import figures
 
 _LISTED = 20
 _MOST_ROWS, _MOST_LETTERS = 1_048_575, 32_767  # in a sheet under its header, and in a cell
@@ -73,7 +74,7 @@ def _marked(cells: list[str], mark: str) -> list[str]:
 
 def _shown(values: Sequence[Any], mark: str) -> list[str]:
     return [
-        f"{x:.12g}".replace(".", mark)
+        figures(x, 12).replace(".", mark)
         if isinstance(x, float | int)
         else "; ".join(_shown(x, mark))
         if isinstance(x, tuple)

@@ -29,7 +29,7 @@ def render(sheet: Sheet, options: Options = PLAIN) -> str:
 
 
 def _asset(name: str) -> Markup:
-    return Markup(files("deriv.render").joinpath("templates", name).read_text(encoding="utf-8"))
+    return Markup(files("deriv.render.formats").joinpath("templates", name).read_text(encoding="utf-8"))
 
 
 def to_html(value: object) -> Markup:

@@ -7,11 +7,13 @@ from deriv.catalogue.catalogue import Catalogue
 from deriv.catalogue.entry import Entry
 from deriv.catalogue.formula import Formula
 from deriv.catalogue.model import ENERGIES, Model
+from deriv.catalogue.model_forms import linearised, rates_of
 from deriv.catalogue.symbols import Symbol
 from deriv.catalogue.table import Table
+from deriv.errors import DerivError
+from deriv.notation.symbolic import to_text
 from deriv.render.equations import formula_latex
 from deriv.render.text.design import step_words
-from deriv.render.text.model import derived_json
 from deriv.verify.result import Result
 
 _MODEL_LISTS = ("coordinates", "velocities", "forces", "relations", "variables", "initial", "links", "friction")
@@ -28,7 +30,7 @@ def entry_json(catalogue: Catalogue, entry: Entry, result: Result) -> dict[str, 
         }
     if isinstance(entry, Model):
         data |= {key: str(getattr(entry, key)) for key in ENERGIES}
-        data |= {key: [str(item) for item in getattr(entry, key)] for key in _MODEL_LISTS} | derived_json(entry)
+        data |= {key: [str(item) for item in getattr(entry, key)] for key in _MODEL_LISTS} | _derived(entry)
     if isinstance(entry, Table):
         headings, rows = entry.layout()
         data |= {"headings": [str(heading) for heading in headings], "rows": rows}
@@ -36,6 +38,17 @@ def entry_json(catalogue: Catalogue, entry: Entry, result: Result) -> dict[str, 
         data |= _plan(plan_of(catalogue, entry.id))
     data["symbols"] = [_symbol(item) for item in getattr(entry, "symbols", {}).values()]
     return data | result.to_json()
+
+
+def _derived(model: Model) -> dict[str, Any]:
+    linear, columns = linearised(model), range(len(model.coordinates))
+    named = linear.matrices.named.items()
+    matrices = {name: [[to_text(row.get(j, 0)) for j in columns] for row in rows] for name, rows in named}
+    try:
+        rates: dict[str, str] | None = rates_of(model)
+    except DerivError:
+        rates = None
+    return {"matrices": matrices, "linearised": linear.remark, "first_order": rates}
 
 
 def _plan(plan: Plan) -> dict[str, Any]:

@@ -5,10 +5,13 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from deriv.render import view
 from deriv.render.formats import PLAIN, Options
+from deriv.render.formats.plain_maths import as_text
 from deriv.render.formats.templating import environment, fill
 from deriv.render.phrases import joined
 from deriv.render.view import Block, EntryView, Line, Mark, Math, Passage, Ref, Sheet
+from deriv.verdict import REFUTED
 
+_BUDGET = 2000
 _ENTITIES = {"<": "&lt;", ">": "&gt;", "&": "&amp;", "$": "<span>$</span>"}
 # GitHub refuses \operatorname, and reads < and | as its own before it looks for maths.
 _MATHS = (
@@ -31,12 +34,19 @@ def render(sheet: Sheet, options: Options = PLAIN) -> str:
     return fill(jinja, "sheet.md.j2", options.template, body=body, **values)
 
 
+def over_budget(page: str) -> str:
+    """GitHub is reported to charge 1 for a formula and 1 for each { in it, and to set no more once they add up."""
+    cost = sum(1 + found.count("{") for found in re.findall(r"```math\n.*?\n```|\$`.*?`\$", page, re.DOTALL))
+    advice = "GitHub may show the rest as code; write fewer entries to a file, or use --brief"
+    return f"its maths costs {cost} of a budget of {_BUDGET}, so {advice}" if cost > _BUDGET else ""
+
+
 def to_markdown(value: object) -> str:
     match value:
         case Ready():
             return value
         case Math(latex):
-            return f"$`{_maths(latex)}`$"
+            return as_text(latex) or f"$`{_maths(latex)}`$"
         case Mark(text, _):
             return f"**{_text(text)}**"
         case Ref(is_here=False):
@@ -88,12 +98,12 @@ def _blocks(blocks: Iterable[Block], entry: EntryView | None = None) -> Iterator
                 yield from [f"```math\n{_maths(display.latex)}\n```"] if display else []
             case view.Equation(maths):
                 number = rf" \qquad \text{{({entry.number})}}" if entry and entry.number else ""
-                wrong = r" \qquad \textbf{(refuted)}" if entry and entry.verdict == "refuted" else ""
+                wrong = r" \qquad \textbf{(refuted)}" if entry and entry.verdict == REFUTED else ""
                 yield f"```math\n{_maths(maths.latex)}{wrong}{number}\n```"
             case view.Remark(label, line):
                 yield f"*{_text(label)}* {to_markdown(line)}" if label else _paragraph(line)
             case view.Banner(verdict, headline, line):
-                alert = "CAUTION" if verdict == "refuted" else "WARNING"
+                alert = "CAUTION" if verdict == REFUTED else "WARNING"
                 yield f"> [!{alert}]\n> **{_text(headline)}** {to_markdown(line)}"
             case view.Steps(items):
                 yield "\n".join(f"{at}. {_paragraph(_run_in(item))}" for at, item in enumerate(items, start=1))

@@ -4,6 +4,8 @@ latex2mathml finds the structure. Its own output leaves text unescaped, so the e
 """
 
 import re
+import unicodedata
+from contextlib import suppress
 from functools import cache
 from html import escape, unescape
 from xml.etree.ElementTree import Element
@@ -44,7 +46,10 @@ def _tidy(element: Element) -> None:
     element.text = unescape(element.text or "")
     for child in element:
         _tidy(child)
-    if element.tag == "mi" and re.fullmatch("[Α-Ω%]", element.text):
+    if "bold" in element.get("mathvariant", ""):  # browsers know no variant but normal, so it needs letters of its own
+        element.text = "".join(_bold(letter, element.get("mathvariant") != "bold") for letter in element.text)
+        del element.attrib["mathvariant"]
+    elif element.tag == "mi" and re.fullmatch("[Α-Ω%]", element.text):
         element.attrib |= _UPRIGHT
     elif element.tag == "mo" and element.text[1:] and element.text.isalpha():
         element.tag, element.attrib = "mi", {"class": "op"}
@@ -56,6 +61,14 @@ def _tidy(element: Element) -> None:
         element.attrib["accent"], mark.text = "true", _ACCENTS[mark.text or ""]
     elif element.tag in ("mrow", "mtd"):
         _tidy_row(element)
+
+
+def _bold(letter: str, italic: bool) -> str:
+    name = re.sub("LATIN |GREEK |LETTER |LUNATE ", "", unicodedata.name(letter, "")).replace("LAMBDA", "LAMDA")
+    for style in ["BOLD ITALIC"] * italic + ["BOLD"]:
+        with suppress(KeyError):
+            return unicodedata.lookup(f"MATHEMATICAL {style} {name}")
+    return letter
 
 
 def _tidy_row(row: Element) -> None:

@@ -6,22 +6,23 @@ from itertools import groupby
 from typing import Any
 
 from deriv.notation.latex.symbols import number_latex, symbol_latex, unit_latex
+from deriv.notation.numbers import figures, nearest
 from deriv.render.phrases import Quoter, joined
 from deriv.render.view import Line, Math, Place, Plot
+from deriv.verify.result import CertifiedError
 
 _SAMPLES = 7
 _DOTS = 40  # a whole-numbered symbol with up to this many values gets a dot for each
 
 
-def error_plot(details: Mapping[str, Any], quoter: Quoter) -> Plot | None:
-    data = details.get("plot") or {}
-    scale = 1 if details.get("absolute") else 100
+def error_plot(data: Mapping[str, Any], bound: CertifiedError, quoter: Quoter) -> Plot | None:
+    scale = 1 if bound.absolute else 100
     pairs = zip(data.get("x", ()), data.get("error", ()), strict=True)
     points = [(x, None if error is None else error * scale) for x, error in pairs]
     known = [(x, y) for x, y in points if y is not None and math.isfinite(y)]
     if len(known) < 2 or known[0][0] == known[-1][0] or points[data["worst"]] not in known:
         return None
-    errors, tolerance = [y for _, y in known], details["tolerance"] * scale
+    errors, tolerance = [y for _, y in known], bound.tolerance * scale
     reach = max(map(abs, errors))
     sides = [side for side in (1, -1) if any(side * y > reach / 20 for y in errors)]
     limits = [side * tolerance for side in sides if tolerance <= 10 * reach]
@@ -42,19 +43,19 @@ def error_plot(details: Mapping[str, Any], quoter: Quoter) -> Plot | None:
     )
     return Plot(
         x_label=(name, *_unit(data["unit"])),
-        y_label=("error", *(_unit(details["unit"]) if details.get("absolute") else (", %",))),
+        y_label=("error", *(_unit(bound.unit) if bound.absolute else (", %",))),
         x_ticks=x_ticks,
         y_ticks=y_ticks,
         curves=tuple((place(point),) for point in known) if data["whole"] and len(known) <= _DOTS else tuple(runs),
         limits=tuple(map(up, limits)),
         worst=place(points[data["worst"]]),
         samples=tuple((_figure(x, 4), _figure(y or 0, 3)) for x, y in chosen),
-        caption=_caption(name, data["held"], bool(details.get("absolute")), quoter),
+        caption=_caption(name, data["held"], bound.absolute, quoter),
     )
 
 
 def _caption(name: Math, held: list[str], absolute: bool, quoter: Quoter) -> Line:
-    others = joined((Math(quoter.names.get(item) or symbol_latex(item)),) for item in held)
+    others = joined((quoter.symbol(item),) for item in held)
     error = "approximate less exact" if absolute else "relative to the exact value"
     fixed = (", with ", *others, " held at the worst point") if others else ()
     return f"The error ({error}) against ", name, *fixed, "."
@@ -65,8 +66,8 @@ def _unit(text: str) -> Line:
     return (", deg",) if latex == unit_latex("deg") else (", ", Math(latex)) if latex else ()
 
 
-def _figure(value: float, figures: int = 6) -> Math:
-    return Math(number_latex(f"{float(f'{value:.{figures}g}') + 0.0:.6g}"))
+def _figure(value: float, count: int = 6) -> Math:
+    return Math(number_latex(figures(nearest(value, count))))
 
 
 def _axis(

@@ -1,7 +1,6 @@
 """The error of an approximation, drawn as a curve or a map."""
 
 import io
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,9 +14,10 @@ from matplotlib.figure import Figure
 from deriv.errors import DerivError
 from deriv.files import write_atomically
 from deriv.intervals.sampling import samples
-from deriv.intervals.values import holds_at, value_at
 from deriv.intervals.worst_error.bounds import written_error
+from deriv.intervals.worst_error.profile import Profile
 from deriv.intervals.worst_error.rewriting import error_forms
+from deriv.notation.numbers import figures
 from deriv.numeric.domain import Domain, Point
 
 FORMATS = {"png": {"Software": None}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}  # with no date in them
@@ -45,30 +45,15 @@ def save_figure(figure: Figure, path: Path) -> None:
 
 
 @dataclass(frozen=True)
-class _Error:
-    expr: sp.Expr
-    domain: Domain
-    base: Point
-    scale: float
-    label: str
-    tolerance: float | None
-
-    def at(self, values: Point) -> float:
-        """In ball arithmetic: floats would draw their own rounding where the error is small."""
-        point = self.base | values
-        if not all(holds_at(condition, point) for condition in self.domain.conditions):
-            return math.nan
-        value = value_at(self.expr, point)
-        return math.nan if value is None else float(value) * self.scale
+class _Error(Profile):
+    label: str = ""
+    tolerance: float | None = None
 
     def grid(self, symbol: sp.Symbol, count: int) -> list[sp.Expr]:
-        """With the worst point in it, so that a narrow spike shows."""
         limits = self.domain.range_of(symbol)
         if not (limits.low.is_finite and limits.high.is_finite):
             raise DerivError(f"a plot needs a finite range for {symbol}")
-        low, high = (end if end.is_Rational else sp.Rational(float(end)) for end in (limits.low, limits.high))
-        values = {low + (high - low) * sp.Rational(n, count - 1) for n in range(count)}
-        return sorted({sp.floor(v) if limits.integer else v for v in values} | {self.base[symbol]}, key=float)
+        return self.places(symbol, count - 1, even=True)[0]
 
 
 def error_figure(
@@ -94,7 +79,7 @@ def error_figure(
     varying = [s for s in varying if s in left] or varying[:1]
     if not varying:
         raise DerivError("there is nothing to plot: no symbol varies")
-    shown = sorted(sorted(varying, key=lambda s: -_effect(error, s))[:2], key=str)
+    shown = sorted(sorted(varying, key=lambda s: -(error.spread(s) or 0))[:2], key=str)
     figure = Figure(figsize=(6.4, 4), layout="constrained")
     axes = figure.add_subplot()
     (_curve if len(shown) == 1 else _map)(axes, error, *shown)
@@ -103,16 +88,11 @@ def error_figure(
         axes.plot(*place, "o", color="black", mfc="gold", clip_on=False, label=f"worst: {error.at({}):+.4g}")
     for symbol, axis in zip(shown, (axes.xaxis, axes.yaxis), strict=False):
         axis.set_label_text(", ".join(filter(None, [symbol.name, (units or {}).get(symbol.name)])))
-    if held := [f"{s} = {float(base[s]):.5g}" for s in varying if s not in shown]:
+    if held := [f"{s} = {figures(base[s], 5)}" for s in varying if s not in shown]:
         axes.set_title("at " + ", ".join(held), fontsize=10)
     if axes.get_legend_handles_labels()[0]:
         figure.legend(loc="outside lower center", ncols=3, frameon=False)
     return figure
-
-
-def _effect(error: _Error, symbol: sp.Symbol) -> float:
-    values = [v for x in error.grid(symbol, 9) if math.isfinite(v := error.at({symbol: x}))]
-    return max(values, default=0) - min(values, default=0)
 
 
 def _reach(values: np.ndarray) -> tuple[float, bool]:

@@ -6,6 +6,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from deriv.notation.numbers import figures
+
 if TYPE_CHECKING:
     from deriv.calc.dynamics.modes import Modes, Response
     from deriv.calc.dynamics.simulate import Run
@@ -42,7 +44,7 @@ def _draw_shapes(axes: Axes, modes: "Modes") -> None:
     is_small, places = len(modes.coordinates) <= 16, np.arange(1, len(modes.coordinates) + 1)
     elastic = np.flatnonzero(modes.frequencies_hz)
     for k in (elastic if elastic.size else np.arange(len(modes.shapes)))[:_MOST_MODES]:
-        label = f"mode {k + 1}: {modes.frequencies_hz[k]:.4g} Hz"
+        label = f"mode {k + 1}: {figures(modes.frequencies_hz[k], 4)} Hz"
         shape = np.abs(modes.shapes[k]) if np.iscomplexobj(modes.shapes) else modes.shapes[k]
         axes.plot(places, shape, marker="o" if is_small else "", markersize=4, linewidth=1.2, label=label)
     axes.axhline(0, color="black", linewidth=0.6)
@@ -83,8 +85,8 @@ def _draw_series(axes: Axes, run: "Run", names: list[str]) -> None:
         names = sorted(names, key=lambda name: -abs(run.peaks[name].value))[:_MOST_LINES]
     for name in _spread(names):
         peak, slip = run.peaks.get(name), run.friction.get(name)
-        label = f"{name}, peak {peak.value:.5g}" if peak else name
-        label += f", locked from {slip.lock_time:.4g} s" if slip and slip.lock_time else ""
+        label = f"{name}, peak {figures(peak.value, 5)}" if peak else name
+        label += f", locked from {figures(slip.lock_time, 4)} s" if slip and slip.lock_time else ""
         (line,) = axes.plot(run.time, run.series[name], linewidth=1.1, label=label)
         if peak:
             axes.plot(peak.time, peak.value, "o", color=line.get_color(), markersize=5, clip_on=False)

@@ -19,6 +19,7 @@ from deriv.render.reports.evaluation import alarms, assigned, input_listing, pro
 from deriv.render.reports.working import Writer, worked
 from deriv.render.text.design import margin_words, remedy, rounding_words
 from deriv.render.view import Banner, Block, Line, Listing, Mark, Math, Panel, Passage, Ref, Remark, Section, Sheet
+from deriv.verdict import PROVED, REFUTED, STATED
 from deriv.verify.result import Result
 from deriv.verify.run.runner import Progress, verify
 
@@ -61,13 +62,13 @@ class _Composer:
     def verdict(self) -> Iterator[Block]:
         design, total = self.design, len(self.design.criteria)
         if design.passed and total:
-            yield Banner("proved", "PASSED", (f"{total} of {total} criteria are met.",))
+            yield Banner(PROVED, "PASSED", (f"{total} of {total} criteria are met.",))
         for done, criterion in (pair for pair in design.criteria if not pair[1].holds):
             advice = self.quoter.words(sentence(remedy(done, criterion)))
             line = (f"Step {done.task.number}: ", *self.relation(done, criterion), f": {margin_words(criterion)}. ")
-            yield Banner("refuted", "FAILED", (*line, *advice))
+            yield Banner(REFUTED, "FAILED", (*line, *advice))
         if design.stopped:
-            yield Banner("refuted", "INCOMPLETE", self.quoter.words(f"It stopped at {design.stopped}"))
+            yield Banner(REFUTED, "INCOMPLETE", self.quoter.words(f"It stopped at {design.stopped}"))
 
     def own_quoter(self, done: Done) -> Quoter:
         """A cited entry's symbols may have the names of other values of the procedure."""
@@ -86,7 +87,7 @@ class _Composer:
         for done, criterion in self.design.criteria:
             title = (*self.quoter.words(done.task.title), ": ") if done.task.step.entry else ()
             margin = "" if criterion.margin is None else f"{100 * criterion.margin:+.1f} %".replace("-", "−")
-            mark = Mark("met", "proved") if criterion.holds else Mark("NOT MET", "refuted")
+            mark = Mark("met", PROVED) if criterion.holds else Mark("NOT MET", REFUTED)
             rows.append(((str(done.task.number),), (*title, *self.relation(done, criterion)), (margin,), (mark,)))
         return Listing(("Step", "Criterion", "Margin", ""), (0.07, 0.66, 0.14, 0.13), tuple(rows))
 
@@ -96,13 +97,13 @@ class _Composer:
         for name, value in done.fixed.items():
             own = (", in place of ", *self.value(name, done.found[name])) if name in done.found else ()
             own = (", as the step gives",) if done.found.get(name) == value else own
-            blocks.append(Passage((Mark("Fixed choice:", "stated"), " ", *self.value(name, value), *own, ".")))
+            blocks.append(Passage((Mark("Fixed choice:", STATED), " ", *self.value(name, value), *own, ".")))
         for criterion in done.criteria:
             if criterion.holds:
-                blocks.append(Passage((Mark(sentence(margin_words(criterion)), "proved"),)))
+                blocks.append(Passage((Mark(sentence(margin_words(criterion)), PROVED),)))
             else:
                 line = (*self.relation(done, criterion), ". ", *self.quoter.words(sentence(remedy(done, criterion))))
-                blocks.append(Banner("refuted", margin_words(criterion), line))
+                blocks.append(Banner(REFUTED, margin_words(criterion), line))
         blocks += alarms((), done.warnings, quoter)
         if notes := [quoter.words(sentence(text)) for text in (*done.notes, task.step.texts.get("note", "")) if text]:
             blocks.append(Remark("Note.", joined(notes, " ")))

@@ -17,12 +17,11 @@ from deriv.notation.latex.printer import RELATIONS
 from deriv.notation.quantity import split_quantity
 from deriv.notation.units import Unit
 from deriv.render.equations import partial_names, symbol_names
-from deriv.render.phrases import Quoter, joined, sentence, unit_of
+from deriv.render.phrases import Quoter, joined, sentence, source_of, unit_of
 from deriv.render.reports.working import ROOM, quantity_latex, worked
 from deriv.render.view import Banner, Block, Line, Listing, Mark, Math, Passage, Ref, Remark, Section, Sheet
-from deriv.verify.result import FAILING, Result
-
-_READINGS = {"restored": "Restored from a damaged source", "added": "Not printed in the source"}
+from deriv.verdict import BOUNDED, FAILING, PROVED, REFUTED, UNDECIDED
+from deriv.verify.result import Result
 
 
 def quoter_for(symbols: Iterable[Symbol]) -> Quoter:
@@ -54,11 +53,8 @@ def input_listing(inputs: Iterable[tuple[Symbol, Any, str]]) -> Listing:
 
 def provenance(entry: Formula | Table, result: Result) -> Iterator[Block]:
     """Where an entry comes from, and how far it can be trusted."""
-    reading = _READINGS.get(entry.reading, "") + (", and no check confirms it" if result.unconfirmed else "")
-    words = " ".join(f"{text.rstrip('.')}." for text in (entry.source, reading) if text)
-    bound = (": ", *quoter_for(entry.symbols.values()).words(result.message.rstrip("."))) * (
-        result.verdict == "bounded"
-    )
+    words = source_of(entry, result)
+    bound = (": ", *quoter_for(entry.symbols.values()).words(result.message.rstrip("."))) * (result.verdict == BOUNDED)
     yield Remark("Source.", (Ref(entry.id), ", ", Mark(result.verdict, result.verdict), *bound, f". {words}".rstrip()))
     yield from (Remark("Caution.", (text,)) for text in in_brief(result.rests_on))
 
@@ -78,7 +74,7 @@ def alarms(results: Iterable[Result], warnings: Sequence[str], quoter: Quoter) -
         line = ("This calculation rests on ", Ref(result.id), f", which is {result.verdict}. ")
         yield Banner(result.verdict, "DO NOT RELY ON THIS", (*line, *quoter.words(sentence(result.message))))
     if warnings:
-        yield Banner("undecided", "WARNING", joined((quoter.words(sentence(text)) for text in warnings), " "))
+        yield Banner(UNDECIDED, "WARNING", joined((quoter.words(sentence(text)) for text in warnings), " "))
 
 
 def evaluation_report(
@@ -127,7 +123,7 @@ def _verdict(answer: Answer, entry: Formula | Table, given: Mapping[str, Any], q
     if answer.holds is not None:
         tests = [note for note in answer.notes if any(word in note for word in (" holds", " fails", " differ by "))]
         line = joined((quoter.words(sentence(note)) for note in tests), " ")
-        yield Banner("proved", "PASSED", line) if answer.holds else Banner("refuted", "FAILED", line)
+        yield Banner(PROVED, "PASSED", line) if answer.holds else Banner(REFUTED, "FAILED", line)
     for value in (answer, *answer.others):
         item = entry.symbols.get(value.symbol)
         if item and (isinstance(entry, Table) or value.symbol not in given):

@@ -8,10 +8,11 @@ from deriv.calc.system import State
 from deriv.catalogue.formula import Formula
 from deriv.catalogue.readings import dimension_gauge, dimension_of, name_dimension
 from deriv.catalogue.scope import Scope
+from deriv.notation.functions import TAKE_ANGLES
 from deriv.notation.latex.lines import display_latex, width
 from deriv.notation.latex.printer import Printer
 from deriv.notation.latex.symbols import number_latex, unit_latex, with_unit
-from deriv.notation.names import TAKE_ANGLES
+from deriv.notation.numbers import figures
 from deriv.notation.symbolic import variable_of
 from deriv.notation.tree import Node
 from deriv.notation.units import Unit, parse_unit
@@ -26,7 +27,7 @@ _BLANK = Node("name", text="#blank")
 
 def quantity_latex(number: float, unit: Unit | None = None) -> str:
     """Six figures, as the terminal shows."""
-    digits = f"{abs(number):.6g}"
+    digits = figures(abs(number))
     digits = f"{float(digits):.0f}" if 1e6 <= abs(number) < 1e7 else digits
     units = unit_latex(unit.text) if unit else ""
     units = r"\mathrm{min}^{-1}" if units == r"1/\mathrm{min}" else f"({units})" if units.startswith("1") else units

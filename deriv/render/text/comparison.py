@@ -1,13 +1,14 @@
 """A comparison in words."""
 
 import math
-from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
 import sympy as sp
 
 from deriv.intervals.values import value_at
+from deriv.notation.numbers import Rounding, exact_digits, figures, with_unit
 from deriv.notation.symbolic import to_text
 from deriv.numeric.domain import Point, Range
+from deriv.verdict import BOUNDED, PROVED, REFUTED, TESTED
 from deriv.verify.compare.claim import Claim
 from deriv.verify.compare.decide import Finding, variables_of
 from deriv.verify.compare.unevaluated import CALCULUS
@@ -20,10 +21,7 @@ _SIDES = {
 
 
 def exact_text(value: sp.Expr) -> str:
-    """A decimal where that is exact and short."""
-    if value.is_Rational and value.q > 1 and 10**60 % value.q == 0:
-        return str(Context(prec=500).divide(Decimal(value.p), Decimal(value.q))).lower()
-    return to_text(value)
+    return (None if value.is_Integer else exact_digits(value)) or to_text(value)
 
 
 def unit_text(claim: Claim, name: str) -> str:
@@ -33,7 +31,7 @@ def unit_text(claim: Claim, name: str) -> str:
 
 def _point(finding: Finding, point: Point, exact: bool) -> str:
     def number(value: sp.Expr) -> str:
-        return exact_text(value) if exact else f"{float(value):.6g}"
+        return exact_text(value) if exact else figures(value)
 
     ordered = sorted(point.items(), key=lambda item: item[0].name)
     return ", ".join(f"{s} = {number(value)} {unit_text(finding.claim, s.name)}".strip() for s, value in ordered)
@@ -47,26 +45,24 @@ def _span(finding: Finding, name: str, limits: Range) -> str:
     return f"{f'{name} = {low}' if low == high else text} {unit_text(finding.claim, name)}".strip()
 
 
-def _error(finding: Finding, size: float, rounding: str | None = None) -> str:
+def _error(finding: Finding, size: float, rounding: Rounding = "nearest") -> str:
     """Ends are rounded outwards, so that what is printed is still an enclosure."""
-    number = Context(prec=4, rounding=rounding).plus(
-        Decimal(repr(min(size, 1e300) if rounding == ROUND_FLOOR else size)).scaleb(0 if finding.absolute else 2)
-    )
-    return f"{float(number):.4g} {unit_text(finding.claim, finding.claim.output) if finding.absolute else '%'}".strip()
+    digits = figures(min(size, 1e300) if rounding == "down" else size, 4, rounding, 0 if finding.absolute else 2)
+    return with_unit(digits, unit_text(finding.claim, finding.claim.output) if finding.absolute else "%")
 
 
 def headline(finding: Finding) -> str:
     both = "the inequalities" if finding.claim.orders else "the equations"
     same = f"{both} are the same claim" if finding.claim.are_equations else "the sides are equal"
-    if finding.verdict == "proved":
+    if finding.verdict == PROVED:
         may_lack = finding.undefined or finding.claim.typed_values
         return f"{same} {'wherever both are defined' if may_lack else 'on the whole range'}"
-    if finding.verdict == "tested":
+    if finding.verdict == TESTED:
         return f"{same} at every point tried, but there is no proof"
     if finding.tolerance is not None and finding.bound and not finding.steps:
-        verb = {"bounded": "stays within", "refuted": "exceeds"}.get(finding.verdict, "could not be set against")
+        verb = {BOUNDED: "stays within", REFUTED: "exceeds"}.get(finding.verdict, "could not be set against")
         return f"the error {verb} the tolerance of {_error(finding, float(finding.tolerance))}"
-    if finding.verdict == "refuted":
+    if finding.verdict == REFUTED:
         return f"{both} are different claims" if finding.claim.are_equations else "the sides differ"
     return "neither a proof nor a counterexample was found"
 
@@ -86,9 +82,9 @@ def rows(finding: Finding) -> list[tuple[str, str]]:
         if (gap := values[2]) is not None and not gap.contains(0):
             first, second, apart = (v.str(8, radius=False) if v is not None else "" for v in values)
             found.append(("values", f"{first} and {second}, which differ by {apart}"))
-    if finding.bound and finding.verdict != "proved":
+    if finding.bound and finding.verdict != PROVED:
         found += _error_rows(finding)
-    if finding.verdict != "refuted" or not finding.bound or "no real value" in "".join(finding.steps):
+    if finding.verdict != REFUTED or not finding.bound or "no real value" in "".join(finding.steps):
         found += [("step", step) for step in finding.steps]
     found += [("undefined", fault) for fault in finding.undefined]
     return found + [("note", note) for note in (*(finding.bound.notes if finding.bound else ()), *claim.notes)]
@@ -98,11 +94,9 @@ def _error_rows(finding: Finding) -> list[tuple[str, str]]:
     bound, found = finding.bound, []
     if bound is None or bound.point is None:
         return []
-    low, kind = _error(finding, bound.low, ROUND_FLOOR), "absolute" if finding.absolute else "relative"
-    if math.isfinite(bound.high):
-        size = f"between {low} and {_error(finding, bound.high, ROUND_CEILING)}"
-    else:
-        size = f"at least {low}"
+    low, kind = _error(finding, bound.low, "down"), "absolute" if finding.absolute else "relative"
+    high = _error(finding, bound.high, "up") if math.isfinite(bound.high) else ""
+    size = f"between {low} and {high}" if high else f"at least {low}"
     found.append(("error", f"the worst {kind} error is {size}"))
     if bound.point:
         there = {1: ", where the first is above the second", -1: ", where the first is below the second"}

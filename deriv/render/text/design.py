@@ -2,23 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 
-from deriv.calc.design.plan import Plan, Task, entry_slots
+from deriv.calc.design.plan import Task, entry_slots
 from deriv.calc.design.record import Criterion, Design, Done, shown
 from deriv.catalogue.formula import Formula
-from deriv.render.formats.terminal import aligned
-
-
-def plan_blocks(plan: Plan) -> list[list[str]]:
-    rows = [("input", "meaning", "unit", "default")]
-    remarks = []
-    for name, item in plan.inputs.items():
-        symbol = plan.slots[name].symbol
-        unit = ("list, " if item.is_list else "") + ("" if symbol.unit.text == "1" else symbol.unit.text)
-        rows.append((name, symbol.about, unit.rstrip(", "), "required" if item.default is None else item.default))
-        remarks += [f"  {name} is one of: {', '.join(item.choices)}"] if item.choices else []
-        remarks += [f"  {name}: {item.why}"] if item.why else []
-    steps = [f"{task.number:>4}. {step_words(task)}" for task in plan.tasks]
-    return [aligned(rows), remarks, ["Steps; give a value for any result to fix it", *steps]]
+from deriv.notation.numbers import figures
+from deriv.render.text.columns import aligned
 
 
 def step_words(task: Task) -> str:
@@ -50,7 +38,9 @@ def margin_words(criterion: Criterion) -> str:
     if criterion.margin is None:
         return "met" if criterion.holds else "NOT MET"
     size = (
-        f"{abs(100 * criterion.margin):.3g} %" if abs(criterion.margin) < 10 else f"{abs(100 * criterion.margin):.0f} %"
+        f"{figures(abs(100 * criterion.margin), 3)} %"
+        if abs(criterion.margin) < 10
+        else f"{abs(100 * criterion.margin):.0f} %"
     )
     return f"met, with a margin of {size}" if criterion.holds else f"NOT MET, by {size}"
 

@@ -4,7 +4,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from deriv.render.formats.terminal import aligned
+from deriv.notation.numbers import amount, figures
+from deriv.render.text.columns import aligned
 
 if TYPE_CHECKING:
     from deriv.calc.dynamics.modes import Modes, Response
@@ -21,8 +22,8 @@ def modes_text(modes: "Modes") -> str:
     rows = [("mode", "frequency, Hz", "rad/s", "damping ratio", "note")]
     for number, (hertz, ratio) in enumerate(zip(modes.frequencies_hz, modes.damping_ratios, strict=True), start=1):
         note = "rigid body" if hertz == 0 else "overdamped" if ratio > 1 else "unstable" if ratio < 0 else ""
-        shown = f"{ratio:.4g}" if np.isfinite(ratio) else ""
-        rows.append((str(number), f"{hertz:.6g}", f"{2 * np.pi * hertz:.6g}", shown, note))
+        shown = figures(ratio, 4) if np.isfinite(ratio) else ""
+        rows.append((str(number), figures(hertz), figures(2 * np.pi * hertz), shown, note))
     blocks = [[f"Modes of {modes.id}", *aligned(rows)], _shapes(modes)] if rows[1:] else [["No mode oscillates."]]
     return _joined([*blocks, [f"note: {note}" for note in modes.notes]])
 
@@ -43,9 +44,11 @@ def _amplitude(x: complex) -> str:
 
 
 def response_text(response: "Response") -> str:
-    rows = [["output", "unit", *(f"at {hertz:g} Hz" for hertz in response.frequencies_hz)]]
+    rows = [["output", "unit", *(f"at {figures(hertz)} Hz" for hertz in response.frequencies_hz)]]
     for name, values in response.amplitudes.items():
-        cells = (f"{abs(x):.5g} at {round(np.angle(x, True))}°" if np.isfinite(x) else "unbounded" for x in values)
+        cells = (
+            f"{figures(abs(x), 5)} at {round(np.angle(x, True))}°" if np.isfinite(x) else "unbounded" for x in values
+        )
         rows.append([name, response.units[name], *cells])
     return _joined(
         [[f"Amplitude and phase for a drive of 1 {response.drive_unit} at {response.drive}", *aligned(rows)]]
@@ -54,30 +57,31 @@ def response_text(response: "Response") -> str:
 
 def simplified_text(short: "Simplified") -> str:
     steps = [f"{number:>3}. {step}" for number, step in enumerate(short.steps, start=1)]
-    title = f"Simplified by partial systems, for vibration up to {short.study_hz:g} Hz"
+    title = f"Simplified by partial systems, for vibration up to {figures(short.study_hz)} Hz"
     if not steps:
         return f"{title}\n  Nothing can be taken out: the model must keep a spare mode, and one at four times that."
-    inertias = [("mass", "inertia, kg*m**2"), *((name, f"{x:.6g}") for name, x in short.inertias.items())]
-    links = [("link", "compliance, rad/(N*m)"), *((f"{a} to {b}", f"{e:.6g}") for a, b, e in short.links)]
+    inertias = [("mass", "inertia, kg*m**2"), *((name, figures(x)) for name, x in short.inertias.items())]
+    links = [("link", "compliance, rad/(N*m)"), *((f"{a} to {b}", figures(e)) for a, b, e in short.links)]
     errors = [("full, Hz", "simplified, Hz", "error", "note")]
     for full, found, error in zip(short.full_frequencies_hz, short.frequencies_hz, short.errors, strict=True):
         errors.append(
-            (f"{full:.6g}", f"{found:.6g}", f"{100 * error:+.3g}%", "not studied" * bool(full > short.study_hz))
+            (figures(full), figures(found), f"{100 * error:+.3g}%", "not studied" * bool(full > short.study_hz))
         )
     return _joined([[title, *steps], aligned(inertias), aligned(links), aligned(errors)])
 
 
 def run_text(run: "Run") -> str:
     peaks = [
-        (name, _value(p.value, p.unit), f"{p.time:.6g} s", run.symbols[name].about) for name, p in run.peaks.items()
+        (name, amount(p.value, p.unit), f"{figures(p.time)} s", run.symbols[name].about)
+        for name, p in run.peaks.items()
     ]
-    slips = [(name, _lock(slip), f"{slip.slip_work:.6g} J", _history(slip)) for name, slip in run.friction.items()]
+    slips = [(name, _lock(slip), f"{figures(slip.slip_work)} J", _history(slip)) for name, slip in run.friction.items()]
     states = zip(run.groups["coordinates"], run.groups["velocities"], strict=True)
-    final = [[c for n in pair for c in (n, _value(run.series[n][-1], run.symbols[n].unit.text))] for pair in states]
-    energy = _BALANCE.format_map({key: f"{value:.6g} J" for key, value in run.energy.items()})
+    final = [[c for n in pair for c in (n, amount(run.series[n][-1], run.symbols[n].unit.text))] for pair in states]
+    energy = _BALANCE.format_map({key: f"{figures(value)} J" for key, value in run.energy.items()})
     return _joined(
         [
-            [f"{run.id} over {run.time[-1]:g} s, in {run.steps} steps of {run.method}"],
+            [f"{run.id} over {figures(run.time[-1])} s, in {run.steps} steps of {run.method}"],
             aligned([("link", "peak", "at", "meaning"), *peaks]),
             aligned([("friction", "locked from", "slip work", "history"), *slips]),
             aligned([("coordinate", "at the end", "velocity", "at the end"), *final]),
@@ -86,16 +90,12 @@ def run_text(run: "Run") -> str:
     )
 
 
-def _value(number: float, unit: str) -> str:
-    return f"{number:.6g} {unit}".removesuffix(" 1")
-
-
 def _lock(slip: "Slip") -> str:
-    return "-" if slip.lock_time is None else f"{slip.lock_time:.6g} s"
+    return "-" if slip.lock_time is None else f"{figures(slip.lock_time)} s"
 
 
 def _history(slip: "Slip") -> str:
-    words = [f"{mark} from {t:.4g} s" if t else mark for t, mark in slip.events]
+    words = [f"{mark} from {figures(t, 4)} s" if t else mark for t, mark in slip.events]
     if len(words) > _MOST_EVENTS:
         words[2:-1] = [f"{len(words) - 3} more changes"]
     return ", ".join(words)

@@ -1,13 +1,13 @@
 """Errata and audits as plain text. Nothing here needs SymPy, so a cached run stays quick."""
 
-import shutil
-import textwrap
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-_WIDEST = 110
+from deriv.render.text.columns import wrapped
+from deriv.verdict import REFUTED, UNDECIDED
+
 _BLAMES = {"document": "the document", "unknown": "unknown: a misprint cannot be told from damage to the scan"}
-_CATCHES = {"units": "by units alone", "refuted": "refuted", "error": "as an error", "undecided": "left undecided"}
+_CATCHES = {"units": "by units alone", REFUTED: REFUTED, "error": "as an error", UNDECIDED: "left undecided"}
 
 
 def erratum_lines(item: Mapping[str, Any]) -> list[str]:
@@ -21,10 +21,7 @@ def erratum_lines(item: Mapping[str, Any]) -> list[str]:
         "Source": item["source"],
         "Blame": _BLAMES.get(item["blame"], ""),
     }
-    width = max(40, min(shutil.get_terminal_size((_WIDEST, 0)).columns, _WIDEST))
-    wrapper = textwrap.TextWrapper(width - 11, break_long_words=False, break_on_hyphens=False)
-    wrapped = ((label, wrapper.wrap(text)) for label, text in rows.items())
-    return [f"  {'' if n else label:<9}{line}" for label, lines in wrapped for n, line in enumerate(lines)]
+    return [line for label, text in rows.items() for line in wrapped(f"  {label:<9}", text)]
 
 
 def errata_report(errata: Sequence[Mapping[str, Any]]) -> str:

@@ -1,6 +1,7 @@
 """Verdicts as plain text. Nothing here needs SymPy, so a cached run stays quick."""
 
-from deriv.verify.result import FAILING, Result, tally
+from deriv.verdict import FAILING, PROVED
+from deriv.verify.result import Result, tally
 
 UNCONFIRMED = "restored from a damaged source, and no check confirms it"
 _FEW = 20  # up to this many results, there is room for their notes
@@ -28,7 +29,7 @@ def report(results: list[Result]) -> str:
 def _line(result: Result, width: int, with_counts: bool) -> str:
     """Where there is no room for notes, the caveats are counted."""
     counts = ", ".join(f"{len(ids)} {kind}" for kind, ids in result.rests_on.items() if with_counts)
-    is_telling = result.verdict != "proved" or result.kind == "criterion"
+    is_telling = result.verdict != PROVED or result.kind == "criterion"
     remarks = [result.message * is_telling, UNCONFIRMED * result.unconfirmed]
     remark = "; ".join(text.rstrip(".") for text in (*remarks, counts and f"rests on {counts}") if text)
     return f"{result.verdict:<11}{result.id:<{width}}  {remark}".rstrip()

@@ -7,9 +7,10 @@ import sympy as sp
 
 from deriv.algebra.elimination import CHOSEN, Branch
 from deriv.identities.identity import is_zero, prove
-from deriv.intervals.sampling import samples, within
+from deriv.intervals.sampling import within
 from deriv.intervals.signs import signs_of
-from deriv.notation.symbolic import gcd, symbol, to_text
+from deriv.notation.symbolic import symbol, to_text
+from deriv.numeric.defined import shaped
 from deriv.numeric.domain import Domain, Point, Range
 from deriv.verify.argument import solutions
 from deriv.verify.argument.problem import Argument, ProofProblem, Undecided, gap, on_sides
@@ -17,7 +18,7 @@ from deriv.verify.argument.soundness import lowering
 
 _FORBIDDEN = {"<": {1}, "<=": {1}, ">": {-1}, ">=": {-1}, "!=": set(), "==": {1, -1}}
 _TRIES = 12
-_JUMPS = (sp.floor, sp.ceiling, sp.Mod, sp.sign, sp.Piecewise, gcd)  # a rounded point may fall on the wrong side of one
+_JUMPS = shaped("step")  # a rounded point may fall on the wrong side of one
 _SLACK = sp.Rational(1, 10**30)  # eliminated symbols are rounded, so one at the end of a range may seem to be past it
 
 
@@ -68,16 +69,10 @@ def _inside(limits: Range, value: sp.Expr) -> bool:
 
 def _points(argument: Argument, problem: ProofProblem, branch: Branch, edges: bool = True) -> Iterator[Point]:
     """Solutions of the premises, corners included, at which every symbol of the formula is in its range."""
-    stated, values = claimed(argument, problem), branch.values
-    free = Domain({s: limits for s, limits in stated.ranges.items() if s not in values}, branch.domain.conditions)
-    for drawn in chain(samples(free, _TRIES), samples(free, 2 * _TRIES, 1, edges=True) if edges else ()):
-        point = solutions.completed(drawn, values)
-        fixed = (s for s in values if s in problem.own)
-        if (
-            point
-            and all(_inside(stated.range_of(s), point[s]) for s in fixed)
-            and not solutions.wrong_signs(point, stated)
-        ):
+    stated, fixed = claimed(argument, problem), problem.own & branch.values.keys()
+    drawn = solutions.seeded(solutions.free_domain(branch, stated), _TRIES, 2 * _TRIES * edges)
+    for point in solutions.solved(drawn, branch):
+        if all(_inside(stated.range_of(s), point[s]) for s in fixed) and not solutions.wrong_signs(point, stated):
             yield point | problem.case
 
 
@@ -100,12 +95,8 @@ def _suspects(argument: Argument, problem: ProofProblem, branch: Branch, equatio
     for equation in (equation for equation in equations if not equation.is_rational_function()):
         residual = equation.xreplace(branch.values)
         witness = None if residual == 0 or is_zero(residual, domain) else prove(residual, sp.S.Zero, domain).witness
-        if (
-            witness
-            and (point := solutions.completed(witness, branch.values))
-            and not solutions.wrong_signs(point, claimed(argument, problem))
-        ):
-            yield point | problem.case
+        for point in solutions.solved([witness] if witness else [], branch):
+            yield from [] if solutions.wrong_signs(point, claimed(argument, problem)) else [point | problem.case]
 
 
 def require_helpers_in_range(argument: Argument, problem: ProofProblem, branch: Branch) -> None:

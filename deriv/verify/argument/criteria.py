@@ -6,6 +6,7 @@ import sympy as sp
 
 from deriv.errors import DerivError
 from deriv.notation.tree import Node
+from deriv.verdict import PROVED, REFUTED, UNDECIDED
 from deriv.verify.argument.problem import Argument
 from deriv.verify.argument.proof import conclude
 from deriv.verify.result import Outcome, Step
@@ -18,13 +19,13 @@ def with_direction(outcome: Outcome, argument: Argument) -> Outcome:
     """The proof shows that the premises' limits imply the criterion. Here the converse is tried."""
     limits = " and ".join(map(str, argument.premises.limits))
     is_criterion = any(goal.rel_op in _ORDERS for goal in argument.goals)
-    if not (limits and is_criterion) or outcome.verdict == "undecided":
+    if not (limits and is_criterion) or outcome.verdict == UNDECIDED:
         return outcome
     back = _converse(outcome.method, argument)
-    if outcome.verdict == "refuted":
+    if outcome.verdict == REFUTED:
         safe = f". It is stricter than the premises: meeting it is enough for {limits}, but it rejects sound parts too"
-        return replace(outcome, message=outcome.message + safe * (back.verdict == "proved"))
-    if back.verdict == "proved":
+        return replace(outcome, message=outcome.message + safe * (back.verdict == PROVED))
+    if back.verdict == PROVED:
         enough = f"meeting it is enough for {limits}, and necessary too"
         return replace(
             outcome,
@@ -35,7 +36,7 @@ def with_direction(outcome: Outcome, argument: Argument) -> Outcome:
             beyond_signs=back.beyond_signs | outcome.beyond_signs,
             refereed=outcome.refereed and back.refereed,
         )
-    if back.verdict == "refuted":
+    if back.verdict == REFUTED:
         at = ", ".join(f"{name} = {value}" for name, value in back.witness.items())
         warning = f"{ONLY_NECESSARY}, and NOT ENOUGH for {limits}: it passes {at}, where that fails."
     else:
@@ -57,7 +58,7 @@ def _converse(method: str, argument: Argument) -> Outcome:
     try:
         return conclude(method, swapped, shown=argument.symbols)
     except DerivError:  # such as a criterion that nothing can meet
-        return Outcome(method, "undecided")
+        return Outcome(method, UNDECIDED)
 
 
 def _orders(nodes: list[Node]) -> list[Node]:

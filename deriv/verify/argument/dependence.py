@@ -9,7 +9,7 @@ from deriv.catalogue.formula import Formula
 from deriv.catalogue.scope import Scope
 from deriv.catalogue.symbols import Symbol
 from deriv.errors import DerivError
-from deriv.notation.names import FUNCTION_ALIASES, FUNCTIONS
+from deriv.notation.functions import ALIASES, FUNCTIONS
 from deriv.notation.parser import parse
 from deriv.notation.symbolic import variable_of
 from deriv.notation.tree import Node
@@ -39,7 +39,7 @@ class Cited:
 
 def loosely(text: object, scope: Scope) -> Node | None:
     """Read before it is known which symbols may take arguments. None if it cannot be read."""
-    varying = [name for name in scope.symbols if name not in FUNCTIONS and name not in FUNCTION_ALIASES]
+    varying = [name for name in scope.symbols if name not in FUNCTIONS and name not in ALIASES]
     try:
         return scope.spelled(parse(text, varying)) if isinstance(text, str) else None
     except DerivError:

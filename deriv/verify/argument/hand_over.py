@@ -13,6 +13,7 @@ from deriv.intervals.sampling import within
 from deriv.notation.parser import parse
 from deriv.notation.symbolic import symbol, to_text
 from deriv.numeric.domain import REAL, Domain, Point
+from deriv.verdict import REFUTED, UNDECIDED
 from deriv.verify.argument.problem import Argument, ProofProblem, Undecided, loose_ranges, names_in
 from deriv.verify.referee.case import Case, Solution, Span
 from deriv.verify.referee.ruling import Dissent, confirm_proof, confirm_refutation
@@ -33,7 +34,7 @@ def refereed(outcome: Outcome, argument: Argument, found: Sequence[Found], confi
     def solutions() -> list[Solution]:
         return [replace(s, confined=frozenset(confined)) for s in _solutions(argument, found)]
 
-    if outcome.verdict == "refuted":
+    if outcome.verdict == REFUTED:
         return ruled(outcome, lambda: confirm_refutation(_case(argument), solutions()))
     return ruled(outcome, lambda: confirm_proof(_case(argument), solutions()))
 
@@ -45,7 +46,7 @@ def ruled(outcome: Outcome, hear: Callable[[], None]) -> Outcome:
         return unjudged(outcome, str(cause))
     except Dissent as cause:
         message = f"the prover says {outcome.verdict}, but the referee does not agree: {cause}"
-        return Outcome(outcome.method, "undecided", message, outcome.steps, parents=outcome.parents, refereed=True)
+        return Outcome(outcome.method, UNDECIDED, message, outcome.steps, parents=outcome.parents, refereed=True)
     return replace(outcome, steps=(*outcome.steps, Step(ASSENT)), refereed=outcome.refereed is not False)
 
 

@@ -27,7 +27,7 @@ from deriv.catalogue.symbols import Symbol
 from deriv.errors import DerivError
 from deriv.intervals.factoring import factored
 from deriv.intervals.signs import is_empty
-from deriv.notation.names import TAKE_ANGLES
+from deriv.notation.functions import TAKE_ANGLES
 from deriv.notation.symbolic import symbol, to_text
 from deriv.notation.tree import Node
 from deriv.numeric.domain import REAL, Domain, Point, Range

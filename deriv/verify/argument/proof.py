@@ -17,9 +17,10 @@ from deriv.identities.identity import is_zero, prove, undefined_points
 from deriv.intervals.factoring import factored
 from deriv.intervals.signs import is_defined, signs_of
 from deriv.intervals.values import holds_at, value_at
-from deriv.notation.numbers import figures, quantity
+from deriv.notation.numbers import amount, figures
 from deriv.notation.symbolic import symbol, to_text
 from deriv.numeric.domain import Domain, Point, Range
+from deriv.verdict import PROVED, REFUTED, TESTED, UNDECIDED, Verdict
 from deriv.verify.argument import advice, coverage, solutions, soundness
 from deriv.verify.argument.hand_over import Found, refereed, require_on_signs_alone
 from deriv.verify.argument.parents import Misuse
@@ -54,13 +55,13 @@ def conclude(method: str, argument: Argument, shown: Mapping[str, Symbol] | None
             proof = _Proof(argument, loose=False)
             proof.run()
     except Undecided as reason:
-        return report(method, argument, "undecided", str(reason), proof.steps)
+        return report(method, argument, UNDECIDED, str(reason), proof.steps)
     except Refuted as found:
         outcome = refutation(method, argument, found, shown or argument.premises.formula.symbols, proof.steps)
         return refereed(outcome, argument, [(*proof.found[-1][:2], [found.point])])
-    verdict, message = ("tested", "it agrees at every point tried, but no proof was found")
+    verdict, message = (TESTED, "it agrees at every point tried, but no proof was found")
     if not proof.only_sampled:
-        verdict, message = "proved", ""
+        verdict, message = PROVED, ""
     outcome = replace(
         report(method, argument, verdict, message, proof.steps),
         assumptions=(*proof.assumptions, *_gaps(argument.premises.formula)),
@@ -78,7 +79,7 @@ def _gaps(formula: Formula) -> list[str]:
     return [f"The formula {fault.removeprefix('It ')}" for fault in dict.fromkeys(found) if "is undefined" in fault]
 
 
-def report(method: str, argument: Argument, verdict: str, message: str, steps: list[Step]) -> Outcome:
+def report(method: str, argument: Argument, verdict: Verdict, message: str, steps: list[Step]) -> Outcome:
     cited = [item for citation in argument.premises.citations for item in citation.parent.symbols.values()]
     shown = " ".join(step.math for step in (*argument.premises.steps, *steps))
     latex = {
@@ -86,7 +87,7 @@ def report(method: str, argument: Argument, verdict: str, message: str, steps: l
     }
     steps = [*argument.premises.steps, *steps]
     parents = tuple(dict.fromkeys(citation.parent.id for citation in argument.premises.citations))
-    return Outcome(method, verdict, message, tuple(steps), parents=parents, details={"latex": latex})
+    return Outcome(method, verdict, message, tuple(steps), parents=parents, extras={"latex": latex})
 
 
 def refutation(
@@ -94,7 +95,7 @@ def refutation(
 ) -> Outcome:
     """Its witness gives the symbols in `shown`."""
     witness = solutions.describe(found.point, shown)
-    return replace(report(method, argument, "refuted", found.message, steps), witness=witness)
+    return replace(report(method, argument, REFUTED, found.message, steps), witness=witness)
 
 
 def solution_steps(problem: ProofProblem, branch: Branch) -> list[Step]:
@@ -184,7 +185,9 @@ class _Proof:
         found: list[Point] = []
         strays: set[sp.Symbol] = set()
         wanted = 4 if all(is_defined(gap(goal), stated, 20) for goal in problem.goals) else 24
-        for point in solutions.solutions(problem, branch, stated):
+        for point in solutions.solved(
+            solutions.seeded(solutions.free_domain(branch, stated)), branch, problem.equations
+        ):
             wrong = solutions.wrong_signs(point, stated)
             strays |= set(wrong)
             found += [] if wrong else [point]
@@ -221,12 +224,11 @@ class _Proof:
         # Signs that follow from the formula's own abbreviations are part of the claim, and cannot narrow its range.
         has_abbreviations = any(claim in self.argument.given for claim in self.argument.premises.claims)
         proof = prove(solved.lhs, solved.rhs, _with_signs(problem, branch, not has_abbreviations))
-        if proof.verdict == "refuted" and (point := solutions.completed(proof.witness or {}, branch.values)):
-            holds = all(solutions.balances(equation, point) for equation in problem.equations)
-            self.refute(problem, branch, solved, [point] if holds else [])
-        if proof.verdict not in ("proved", "tested") or not checked:
+        if proof.verdict == REFUTED:
+            self.refute(problem, branch, solved, [*solutions.solved([proof.witness or {}], branch, problem.equations)])
+        if proof.verdict not in (PROVED, TESTED) or not checked:
             raise Undecided("no point was found at which the premises hold and the formula has a value")
-        self.only_sampled |= proof.verdict == "tested"
+        self.only_sampled |= proof.verdict == TESTED
         self.steps += [Step(step.rstrip(".")) for step in proof.steps]
 
     def inequality(self, problem: ProofProblem, branch: Branch, solved: sp.Rel) -> None:
@@ -235,10 +237,8 @@ class _Proof:
             return
         if self.loose:
             raise Undecided("the signs alone do not settle it")
-        stated = self.stated(problem)
-        free = Domain({s: r for s, r in stated.ranges.items() if s not in branch.values}, branch.domain.conditions)
-        points = (solutions.completed(point, branch.values) for point in islice(counterexamples(solved, free), 12))
-        if failures := [p for p in points if p and all(solutions.balances(e, p) for e in problem.equations)]:
+        points = islice(counterexamples(solved, solutions.free_domain(branch, self.stated(problem))), 12)
+        if failures := list(solutions.solved(points, branch, problem.equations)):
             self.refute(problem, branch, solved, failures)
         raise out_of_reach(f"{to_text(solved)} holds at every point tried, but was not shown on the whole range")
 
@@ -283,7 +283,7 @@ class _Proof:
         if goal is None or item is None:
             return f"where the premises hold, its sides are {figures(sides[0])} and {figures(sides[1])} in SI units"
         scale = goal.lhs / symbol(item.name)
-        true, claimed = (quantity(item.unit.from_coherent(float(side) / scale), item.unit, 7) for side in sides)
+        true, claimed = (amount(item.unit.from_coherent(float(side) / scale), item.unit, 7) for side in sides)
         slight = " (they differ in later digits)" if true == claimed else ""
         return f"the premises give {item.name} = {true}, the formula {claimed}{slight}"
 

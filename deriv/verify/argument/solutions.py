@@ -1,6 +1,6 @@
 """Numeric checks of a solved argument at high precision, independent of the algebra that solved it."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import chain
 
 import sympy as sp
@@ -9,27 +9,14 @@ from deriv.algebra.elimination import Branch, sign_range
 from deriv.catalogue.symbols import Symbol
 from deriv.intervals.sampling import samples, within
 from deriv.intervals.values import rational, value_at
-from deriv.notation.symbolic import gcd
+from deriv.notation.numbers import amount, figures
+from deriv.numeric.defined import shaped
 from deriv.numeric.domain import Domain, Point
-from deriv.verify.argument.problem import ProofProblem
 
 BITS = 400
 DIGITS = 50
 _TRIES = 60
-_TELL_WHOLE_NUMBERS = (
-    sp.floor,
-    sp.ceiling,
-    sp.Mod,
-    gcd,
-    sp.sin,
-    sp.cos,
-    sp.tan,
-    sp.Piecewise,
-    sp.Lt,
-    sp.Le,
-    sp.Gt,
-    sp.Ge,
-)
+_TELL_WHOLE_NUMBERS = (*shaped("step"), sp.sin, sp.cos, sp.tan, sp.Lt, sp.Le, sp.Gt, sp.Ge)
 
 
 def balances(expr: sp.Expr, point: Point) -> bool | None:
@@ -54,16 +41,20 @@ def completed(point: Point, values: Mapping[sp.Symbol, sp.Expr]) -> Point | None
     return found
 
 
-def solutions(problem: ProofProblem, branch: Branch, ranges: Domain) -> Iterator[Point]:
-    """Points, drawn from `ranges`, at which the premises as given all hold."""
-    values = branch.values
-    free = {s: ranges.ranges.get(s, limits) for s, limits in problem.domain.ranges.items() if s not in values}
-    domain = Domain(free, branch.domain.conditions)
-    # Edges come second: they reach solutions that need several symbols to be small at once.
-    for drawn in chain(samples(domain, _TRIES), samples(domain, _TRIES, 1, edges=True)):
-        point = completed(drawn, values)
-        if point is not None and all(balances(equation, point) for equation in problem.equations):
-            yield point
+def free_domain(branch: Branch, domain: Domain) -> Domain:
+    """Of the symbols that were not eliminated."""
+    return Domain({s: r for s, r in domain.ranges.items() if s not in branch.values}, branch.domain.conditions)
+
+
+def seeded(free: Domain, inner: int = _TRIES, edges: int = _TRIES) -> Iterator[Point]:
+    """Edges come second: they reach solutions that need several symbols to be small at once."""
+    return chain(samples(free, inner), samples(free, edges, 1, edges=True) if edges else ())
+
+
+def solved(points: Iterable[Point], branch: Branch, equations: Sequence[sp.Expr] = ()) -> Iterator[Point]:
+    """The points with their eliminated symbols, where those have values and meet the equations."""
+    found = (completed(point, branch.values) for point in points)
+    return (point for point in found if point is not None and all(balances(e, point) for e in equations))
 
 
 def wrong_signs(point: Point, domain: Domain) -> list[sp.Symbol]:
@@ -87,11 +78,10 @@ def describe(point: Point, symbols: Mapping[str, Symbol]) -> dict[str, str]:
     for key, value in point.items():
         if item := symbols.get(key.name):
             number = item.unit.from_coherent(value)
-            digits = f"{float(number):.17g}" if _needs_all_digits(number) else f"{float(number):.10g}"
-            found[item.name] = digits if item.unit.text == "1" else f"{digits} {item.unit}"
+            found[item.name] = amount(number, item.unit, 17 if _needs_all_digits(number) else 10)
     return {name: found[name] for name in symbols if name in found}
 
 
 def _needs_all_digits(number: sp.Expr) -> bool:
     """A decimal that a search chose is given whole: rounding it might move it out of a narrow failure."""
-    return bool(number.is_Rational and (number * 10**16).is_Integer and sp.Rational(f"{float(number):.10g}") != number)
+    return bool(number.is_Rational and (number * 10**16).is_Integer and sp.Rational(figures(number, 10)) != number)

@@ -12,7 +12,8 @@ from deriv.identities.identity import is_zero
 from deriv.intervals.factoring import factored
 from deriv.notation.symbolic import symbol, to_text, variable_of
 from deriv.notation.tree import Node
-from deriv.numeric.domain import Domain
+from deriv.numeric.domain import Domain, Point
+from deriv.verify.argument import solutions
 from deriv.verify.argument.premises import Inline
 from deriv.verify.argument.problem import Argument, ProofProblem, Undecided, gap, names_in, out_of_reach
 
@@ -134,3 +135,11 @@ def _redundant(argument: Argument, problem: ProofProblem) -> int:
         rest = shared
     branches = eliminate(Branch(tuple(rest), problem.domain), dict.fromkeys(uses, INPUT)) or []
     return min((len(rest) - len(b.moves) - len(b.equations) for b in branches if not b.conflict), default=0)
+
+
+def some_solution(problem: ProofProblem, branch: Branch) -> Point:
+    """Without one, anything would follow from the premises."""
+    points = solutions.seeded(solutions.free_domain(branch, problem.domain))
+    for point in solutions.solved(points, branch, problem.equations):
+        return point
+    raise Undecided("no point was found in the ranges at which the premises hold")

@@ -27,14 +27,11 @@ def usual_points(
     problem: ProofProblem, branch: Branch, stated: Domain, symbols: Mapping[str, Symbol]
 ) -> Iterator[Point]:
     """Solutions of the premises whose free symbols have two figures in their own units."""
-    values = branch.values
-    free = Domain({s: r for s, r in stated.ranges.items() if s not in values}, branch.domain.conditions)
+    free = solutions.free_domain(branch, stated)
     usual = {s: _usual(r, symbols[s.name]) if s.name in symbols else r for s, r in free.ranges.items()}
     for drawn in samples(replace(free, ranges=usual), _TRIES):
         rounded = {s: _rounded(x, symbols[s.name]) if s.name in symbols else x for s, x in drawn.items()}
-        point = solutions.completed(rounded if contains(free, rounded) else drawn, values)
-        if point and all(solutions.balances(equation, point) for equation in problem.equations):
-            yield point
+        yield from solutions.solved([rounded if contains(free, rounded) else drawn], branch, problem.equations)
 
 
 def clearest(points: list[Point], claim: sp.Rel, stated: Domain, own: frozenset[sp.Symbol]) -> Point:

@@ -7,29 +7,13 @@ from decimal import Decimal
 
 from deriv.catalogue.formula import Formula
 from deriv.catalogue.readings import dimension_fault
+from deriv.notation.functions import FUNCTIONS
 from deriv.notation.symbolic import variable_of
 from deriv.notation.tree import Node
 
 KINDS = ("sign", "constant", "exponent", "symbol", "function")
 _TWO = Node("number", text="2")
 _REVERSED = {"<": ">", "<=": ">=", ">": "<", ">=": "<="}
-_FAMILIES = (
-    ("sin", "cos", "tan"),
-    ("cot", "tan"),
-    ("inv", "tan"),
-    ("sec", "csc"),
-    ("asin", "acos", "atan"),
-    ("acot", "atan"),
-    ("sinh", "cosh", "tanh"),
-    ("coth", "tanh"),
-    ("asinh", "acosh", "atanh"),
-    ("erf", "tanh"),
-    ("exp", "log"),
-    ("lg", "log"),
-    ("sqrt", "cbrt"),
-    ("Min", "Max"),
-    ("floor", "ceiling"),
-)
 
 Change = tuple[str, Node]
 
@@ -117,7 +101,7 @@ def _here(formula: Formula, node: Node) -> Iterator[Change]:
             yield "exponent", Node("power", (node, _TWO))
             yield from (("symbol", replace(node, text=name)) for name in _stand_ins(formula, node.text))
         case "call":
-            names = (name for family in _FAMILIES if node.text in family for name in family if name != node.text)
+            names = FUNCTIONS[node.text].mistaken.split()
             if len(node.args) == 1 or node.text != "log":
                 yield from (("function", replace(node, text=name)) for name in names)
 

@@ -15,10 +15,11 @@ from deriv.intervals.values import holds_at, undefined_at, value_at
 from deriv.intervals.worst_error.bounds import BUDGET, ErrorBound, worst_error
 from deriv.intervals.worst_error.unreal_parts import find_gap
 from deriv.intervals.worst_error.validity import valid_ranges
-from deriv.notation.quantity import read_quantity, split_quantity
 from deriv.notation.symbolic import symbol
-from deriv.notation.units import Unit, conversion
+from deriv.notation.tolerance import read_tolerance
+from deriv.notation.units import Unit
 from deriv.numeric.domain import Domain, Point, Range
+from deriv.verdict import BOUNDED, PROVED, REFUTED, UNDECIDED, Verdict
 from deriv.verify.compare.claim import PLACES, Claim
 from deriv.verify.compare.unevaluated import CALCULUS, by_numbers, has_value, refereed
 
@@ -29,7 +30,7 @@ _NUDGE = sp.Rational(1, 10**40)
 @dataclass(frozen=True)
 class Finding:
     claim: Claim
-    verdict: str
+    verdict: Verdict
     absolute: bool
     tolerance: sp.Expr | None
     steps: tuple[str, ...] = ()
@@ -50,22 +51,22 @@ def decide(claim: Claim, tolerance: object = None, absolute: bool = False) -> Fi
     is_alike = claim.nodes[0] == claim.nodes[1] and claim.values[0] == claim.values[1]
     if is_alike and has_value(claim.values[0], claim.domain):
         bound, steps = None if claim.are_equations else ErrorBound(0.0, 0.0, None), ("The sides are written alike.",)
-        return Finding(claim, "proved", absolute, limit, steps, undefined=_undefined(claim), bound=bound)
+        return Finding(claim, PROVED, absolute, limit, steps, undefined=_undefined(claim), bound=bound)
     claim = prepared(claim, solved=tolerance is not None)
     proof, undefined = _proof(claim), _undefined(claim)
     finding = Finding(claim, proof.verdict, absolute, limit, proof.steps, proof.witness, undefined)
-    is_doubted = proof.verdict == "undecided" and bool(claim.typed_values)  # its closed forms are no base for a bound
-    if proof.verdict != "proved" and not claim.are_equations and not is_doubted:
+    is_doubted = proof.verdict == UNDECIDED and bool(claim.typed_values)  # its closed forms are no base for a bound
+    if proof.verdict != PROVED and not claim.are_equations and not is_doubted:
         finding = _with_error(finding)
-    if finding.verdict != "refuted" and undefined and not claim.are_equations and (lone := _lone_value(claim)):
+    if finding.verdict != REFUTED and undefined and not claim.are_equations and (lone := _lone_value(claim)):
         step = f"At the witness and near it, {lone[1]} has no real value, though the other has one."
-        return replace(finding, verdict="refuted", witness=lone[0], steps=(step,))
-    if finding.verdict != "refuted" and undefined and claim.are_equations:
+        return replace(finding, verdict=REFUTED, witness=lone[0], steps=(step,))
+    if finding.verdict != REFUTED and undefined and claim.are_equations:
         for n in (0, 1):
             if point := _lone_solution(claim, n):
                 step = f"At the witness {PLACES[n]} holds, but the other has no real value."
-                return replace(finding, verdict="refuted", witness=point, steps=(step,))
-    if finding.verdict == "proved" and not claim.are_equations:
+                return replace(finding, verdict=REFUTED, witness=point, steps=(step,))
+    if finding.verdict == PROVED and not claim.are_equations:
         return replace(finding, bound=ErrorBound(0.0, 0.0, None))
     return finding
 
@@ -121,17 +122,17 @@ def _with_error(finding: Finding) -> Finding:
     if a.has(*CALCULUS) or b.has(*CALCULUS) or (a - b).has(sp.zoo, sp.nan, sp.I):
         if limit is None:
             return finding
-        return replace(finding, verdict="undecided", witness=None, steps=("No real closed form was found to bound.",))
+        return replace(finding, verdict=UNDECIDED, witness=None, steps=("No real closed form was found to bound.",))
     if limit is None:
-        if finding.verdict != "refuted" or not claim.has_ranges:
+        if finding.verdict != REFUTED or not claim.has_ranges:
             return finding
         return replace(finding, bound=worst(_SIDE_BUDGET))
     bound = worst(BUDGET)
-    verdict = {True: "bounded", False: "refuted", None: "undecided"}[bound.within]
-    witness = bound.point if verdict == "refuted" else None
+    verdict = {True: BOUNDED, False: REFUTED, None: UNDECIDED}[bound.within]
+    witness = bound.point if verdict == REFUTED else None
     finding = replace(finding, verdict=verdict, steps=(), witness=witness, bound=bound)
     variables = variables_of(claim)
-    if verdict == "refuted" and len(variables) == 1:
+    if verdict == REFUTED and len(variables) == 1:
         held = {s: r.low for s, r in domain.ranges.items() if r.low == r.high}
         try:
             valid = valid_ranges(a.xreplace(held), b.xreplace(held), variables[0], domain, limit, absolute)
@@ -147,19 +148,10 @@ def variables_of(claim: Claim) -> list[sp.Symbol]:
 
 
 def _tolerance(given: object, absolute: bool, output: Unit | None) -> tuple[sp.Expr, bool]:
-    """A tolerance with a unit is absolute."""
-    number, unit = split_quantity(given) if isinstance(given, str) else (read_quantity(given, Unit()), None)
-    if number < 0:
-        raise DerivError("it cannot be negative")
-    if unit is None:
-        return number, absolute
-    if not (any(unit.dimension) or unit.angle or unit.turns):
-        if absolute and output is not None and (any(output.dimension) or output.angle):
-            raise DerivError(f"an absolute one is in {output}, not in {unit}")
-        return number * unit.scale, absolute
-    if output is None and (any(unit.dimension) or unit.turns):
-        raise DerivError(f"a typed formula has no units, so give it without {unit}")
-    return number * (unit.scale if output is None else conversion(unit, output)[0]), True
+    tolerance = read_tolerance(given, absolute)
+    if output is None and (any(tolerance.unit.dimension) or tolerance.unit.turns):
+        raise DerivError(f"a typed formula has no units, so give it without {tolerance.unit}")
+    return tolerance.value if output is None else tolerance.size_in(output), tolerance.absolute
 
 
 def _solved(claim: Claim) -> Claim:

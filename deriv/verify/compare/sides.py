@@ -12,9 +12,10 @@ from deriv.catalogue.catalogue import Catalogue
 from deriv.catalogue.formula import Formula
 from deriv.catalogue.scope import Scope
 from deriv.errors import DerivError
+from deriv.notation.functions import FUNCTIONS
 from deriv.notation.latex.reader import is_latex, read_latex
 from deriv.notation.parser import is_condition, parse
-from deriv.notation.symbolic import exact, to_text, variable_of
+from deriv.notation.symbolic import exact, sympy_function, to_text, variable_of
 from deriv.notation.tree import Node
 
 MAX_LENGTH = 5000
@@ -129,11 +130,9 @@ def as_written(node: Node, scope: Scope) -> sp.Expr:
             parts.append(sp.Pow(base, exponent[0] if exponent else -1, evaluate=False))
         elif part.op == "call" and part.text in ("sqrt", "cbrt"):
             parts.append(sp.Pow(scope.numeric(part.args[0]), sp.S.Half, evaluate=False))
-        elif part.op == "call" and part.text in ("log", "lg", "asin", "acos", "acosh", "atanh"):
-            function = sp.log if part.text == "lg" else getattr(sp, part.text)
+        elif part.op == "call" and _may_lack_value(scope, part):
+            function = sympy_function({"lg": "log", "inv": "tan"}.get(part.text, part.text))
             parts.extend([function(scope.numeric(part.args[0]), evaluate=False), scope.numeric(part)])
-        elif part.op == "call" and part.text in ("tan", "cot", "sec", "csc") and _has_plain_angles(scope, part):
-            parts.append(getattr(sp, part.text)(scope.numeric(part.args[0]), evaluate=False))
         elif part.op == "call":
             parts.append(scope.numeric(part))
 
@@ -141,5 +140,8 @@ def as_written(node: Node, scope: Scope) -> sp.Expr:
     return sp.Add(*dict.fromkeys(parts), evaluate=False)
 
 
-def _has_plain_angles(scope: Scope, node: Node) -> bool:
-    return scope.units == "any" or all(scope.symbols[name].unit.angle_scale == 1 for name in node.names())
+def _may_lack_value(scope: Scope, call: Node) -> bool:
+    """Of a function of one argument, unless that is an angle in other units than radians."""
+    row = FUNCTIONS[call.text]
+    is_plain = scope.units == "any" or all(scope.symbols[name].unit.angle_scale == 1 for name in call.names())
+    return bool(row.needs or row.spelled) and row.arity[0] == 1 and (is_plain or row.angle != "takes")

@@ -12,6 +12,7 @@ from deriv.notation.symbolic import to_text
 from deriv.notation.tree import Node
 from deriv.numeric.domain import Domain, Point
 from deriv.numeric.reals import Real, real, real_or_none
+from deriv.verdict import REFUTED, TESTED, UNDECIDED
 from deriv.verify.argument.hand_over import NOT_JUDGED
 from deriv.verify.compare.claim import PLACES, Claim
 from deriv.verify.referee.case import Case, Solution, Span
@@ -32,27 +33,25 @@ def by_numbers(claim: Claim) -> Proof:
     if not all(map(_is_computable, claim.values)):
         sides = " A limit must be the same from both sides, unless it names one: Limit(f, x, 0, '+')."
         is_limit = any(side.has(sp.Limit) for side in claim.values)
-        return Proof("undecided", ("No value was found for a limit or an infinite sum." + sides * is_limit,))
+        return Proof(UNDECIDED, ("No value was found for a limit or an infinite sum." + sides * is_limit,))
     if claim.are_equations:
-        return Proof("undecided", ("No closed form was found for an integral or a sum in the equations.",))
+        return Proof(UNDECIDED, ("No closed form was found for an integral or a sum in the equations.",))
     agreed, lacking = 0, ""
     for point in samples(claim.domain, _POINTS, edges=True):
         a, b = (_value(side, point) for side in claim.values)
         if a is not None and b is not None and abs(a - b) > _APART * max(abs(a), abs(b)) > 0:
-            return Proof(
-                "refuted", ("No closed form was found. By quadrature, the sides differ at the witness.",), point
-            )
+            return Proof(REFUTED, ("No closed form was found. By quadrature, the sides differ at the witness.",), point)
         agreed += a is not None and b is not None
         if (a is None) != (b is None):
             lacking = f"At {', '.join(f'{s} = {x}' for s, x in point.items())}, {PLACES[b is None]} has no value."
     if lacking or not agreed:
-        return Proof("undecided", (lacking or "No point was found where both sides can be evaluated.",))
-    return Proof("tested", (f"No closed form was found. By quadrature, the sides agree at {agreed} points.",))
+        return Proof(UNDECIDED, (lacking or "No point was found where both sides can be evaluated.",))
+    return Proof(TESTED, (f"No closed form was found. By quadrature, the sides agree at {agreed} points.",))
 
 
 def refereed(proof: Proof, claim: Claim) -> Proof:
     """The hunt for a counterexample sees only the closed forms. The referee sees the sides as they were typed."""
-    if proof.verdict == "undecided":
+    if proof.verdict == UNDECIDED:
         return proof
     if claim.are_equations:
         return replace(proof, steps=(*proof.steps, f"{NOT_JUDGED}: it compares values, and these are relations."))
@@ -63,11 +62,11 @@ def refereed(proof: Proof, claim: Claim) -> Proof:
     case = Case(inner | spans, conditions, (Node("relation", claim.typed_values, "="),))
     solution = Solution({}, [{s.name: value for s, value in (proof.witness or {}).items()}])
     try:
-        (confirm_refutation if proof.verdict == "refuted" else confirm_proof)(case, [solution])
+        (confirm_refutation if proof.verdict == REFUTED else confirm_proof)(case, [solution])
     except CannotApply as cause:
         return replace(proof, steps=(*proof.steps, f"{NOT_JUDGED}: {cause}."))
     except Dissent as cause:
-        return Proof("undecided", (f"The prover says {proof.verdict}, but the referee does not agree: {cause}.",))
+        return Proof(UNDECIDED, (f"The prover says {proof.verdict}, but the referee does not agree: {cause}.",))
     return replace(proof, steps=(*proof.steps, "The referee evaluated the sides as they were typed, and agrees."))
 
 

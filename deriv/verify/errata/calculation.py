@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import sympy as sp
 
-from deriv.calc.answer import Answer, show
+from deriv.calc.answer import Answer
 from deriv.calc.entry import evaluate_entry
 from deriv.calc.evaluate import evaluate
 from deriv.calc.report import NoSolution
@@ -17,13 +17,14 @@ from deriv.catalogue.readings import dimension_fault, dimension_gauge, name_dime
 from deriv.catalogue.scope import Scope
 from deriv.catalogue.symbols import Symbol, check_name
 from deriv.errors import DerivError, blame
+from deriv.notation.numbers import amount, figures, percent
 from deriv.notation.parser import is_condition
 from deriv.notation.quantity import split_quantity
 from deriv.notation.symbolic import symbol
 from deriv.notation.tree import Node
 from deriv.notation.units import Unit, parse_unit
 from deriv.numeric.reals import Undefined, real
-from deriv.verify.methods.example import with_pi
+from deriv.verify.errata.replay import with_pi
 
 
 def inputs_of(catalogue: Catalogue, calculation: Calculation) -> tuple[dict[str, object], str]:
@@ -37,14 +38,14 @@ def inputs_of(catalogue: Catalogue, calculation: Calculation) -> tuple[dict[str,
                 answer = work_out(catalogue, value, inner)
             shown = f"{value_text(answer)} (from {value.formula or value.expression}{listed and f' at {listed}'})"
             unit = "" if answer.unit.text == "1" else answer.unit.text
-            value = answer.value if isinstance(answer.value, str) else f"{answer.value:.15g} {unit}".strip()
+            value = answer.value if isinstance(answer.value, str) else f"{figures(answer.value, 15)} {unit}".strip()
         values[name] = value
         words.append(f"{name} = {shown}")
     return values, ", ".join(words)
 
 
 def value_text(answer: Answer) -> str:
-    return answer.value if isinstance(answer.value, str) else show(answer.value, answer.unit)
+    return answer.value if isinstance(answer.value, str) else amount(answer.value, answer.unit)
 
 
 def work_out(
@@ -107,6 +108,6 @@ def _comparison(scope: Scope, node: Node, values: dict[sp.Symbol, object]) -> An
     named = [scope.symbols[side.text].unit for side in relation.args if side.op == "name"]
     left = _measured(scope, relation.args[0], values, named[0] if named else None)
     right = _measured(scope, relation.args[1], values, left.unit)
-    gap = f", {abs(left.value / right.value - 1) * 100:.3g}% apart" if right.value else ""
+    gap = f", {percent(abs(left.value / right.value - 1))}% apart" if right.value else ""
     note = f"{relation} {'holds' if holds else 'fails'}: {value_text(left)} against {value_text(right)}{gap}"
     return replace(left, holds=holds, notes=(note,))

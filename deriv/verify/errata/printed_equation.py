@@ -9,7 +9,7 @@ import sympy as sp
 
 from deriv.algebra.jets import calculus_parts
 from deriv.algebra.linear import linear_parts
-from deriv.calc.answer import Answer, show
+from deriv.calc.answer import Answer
 from deriv.calc.evaluate import evaluate
 from deriv.calc.inputs import read_inputs
 from deriv.calc.report import NoSolution
@@ -18,6 +18,7 @@ from deriv.catalogue.scope import Scope
 from deriv.errors import DerivError
 from deriv.intervals.sampling import samples
 from deriv.intervals.values import sign_at
+from deriv.notation.numbers import amount, figures
 from deriv.notation.symbolic import symbol
 from deriv.notation.units import convert
 from deriv.numeric.domain import Domain
@@ -73,7 +74,7 @@ class Pair:
         def text(name: str, value: Any) -> str:
             numbers = value if isinstance(value, tuple) else (value,)
             unit = self.symbols[name].unit
-            return "; ".join(f"{float(x):.12g}" for x in numbers) + ("" if unit.text == "1" else f" {unit}")
+            return "; ".join(figures(x, 12) for x in numbers) + ("" if unit.text == "1" else f" {unit}")
 
         return {name: text(name, value) for name, value in point.items()}
 
@@ -145,7 +146,7 @@ def _value(pair: Pair, point: Values, in_range: bool = False) -> Difference | No
             raise NoSolution("outside the ranges")
         known = _with_results(point, right, pair.correct)
         known = {name: value for name, value in known.items() if name in point or name not in pair.printed.outputs}
-        correct = f"the correct form gives {show(right.value, right.unit)}"
+        correct = f"the correct form gives {amount(right.value, right.unit)}"
         try:
             wrong = _evaluated(pair, pair.printed, known, target)
         except NoSolution:
@@ -153,7 +154,7 @@ def _value(pair: Pair, point: Values, in_range: bool = False) -> Difference | No
         rights, wrongs = (right.value, *right.alternatives), (wrong.value, *wrong.alternatives)
         if all(abs(a - b) > _NOTICEABLE * max(abs(a), abs(b)) for a in rights for b in wrongs):
             error = wrong.value / right.value - 1 if right.value else None
-            size = f"{show(wrong.value, wrong.unit)} in place of zero" if error is None else size_of(error)
+            size = f"{amount(wrong.value, wrong.unit)} in place of zero" if error is None else size_of(error)
             check = f"the printed form gives {wrong}, and {correct}"
             return Difference(point, check, f"the printed {target} is {size}", error, _certain(pair, point, target))
     return None

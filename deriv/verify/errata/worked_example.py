@@ -3,15 +3,17 @@
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
-from deriv.calc.answer import Answer, show
+from deriv.calc.answer import Answer
 from deriv.calc.report import NoSolution
 from deriv.catalogue.catalogue import Catalogue
 from deriv.catalogue.example import Claim, Example
 from deriv.errors import DerivError, blame
+from deriv.notation.numbers import amount, figures, percent
 from deriv.notation.quantity import split_quantity
 from deriv.notation.units import Unit, conversion
+from deriv.verdict import REFUTED, TESTED, UNDECIDED, Verdict
 from deriv.verify.errata.calculation import inputs_of, value_text, work_out
-from deriv.verify.methods.example import compared
+from deriv.verify.errata.replay import compared
 from deriv.verify.result import Outcome, Step
 
 _ROUNDED = {"down": "cut short", "up": "rounded up"}
@@ -39,10 +41,10 @@ def size_of(error: float) -> str:
     if error == -1:
         return "zero"
     if error < -1:
-        return "of the wrong sign" if abs(error + 2) < 1e-9 else f"{1 + error:.3g} times the correct value"
+        return "of the wrong sign" if abs(error + 2) < 1e-9 else f"{figures(1 + error, 3)} times the correct value"
     if error >= 1 - 1e-9 or error < -0.9:
-        return f"{1 + error:.4g} times the correct value"
-    return f"{abs(error) * 100:.3g}% too {'high' if error > 0 else 'low'}"
+        return f"{figures(1 + error, 4)} times the correct value"
+    return f"{percent(abs(error))}% too {'high' if error > 0 else 'low'}"
 
 
 def compare(catalogue: Catalogue, claim: Claim) -> Comparison:
@@ -103,7 +105,7 @@ def _number(found: Comparison, claim: Claim, answer: Answer) -> Comparison:
         printed=claim.printed if unit or shown.text == "1" else f"{claim.printed} {shown}",
         computed=_named(result.answer),
         status="agrees" if result.agrees else "within tolerance" if is_close else "disagrees",
-        effect=f"the printed number is {f'off by {show(number, shown)}' if error is None else size_of(error)}",
+        effect=f"the printed number is {f'off by {amount(number, shown)}' if error is None else size_of(error)}",
         error=error,
     )
 
@@ -147,14 +149,14 @@ def run(example: Example, catalogue: Catalogue) -> Outcome:
     ]
     cited = (catalogue.get(name) for claim in example.steps for name in claim.calculation.cited())
     latex = {name: item.latex for entry in cited for name, item in getattr(entry, "symbols", {}).items()}
-    return Outcome("example", *_verdict(rows), steps, details={"steps": table, "errata": errata, "latex": latex})
+    return Outcome("example", *_verdict(rows), steps, extras={"steps": table, "errata": errata, "latex": latex})
 
 
 def _status(claim: Claim, found: Comparison) -> str:
     return "erratum" if claim.erratum and found.status == "disagrees" else found.status
 
 
-def _verdict(rows: list[tuple[int, Claim, Comparison]]) -> tuple[str, str]:
+def _verdict(rows: list[tuple[int, Claim, Comparison]]) -> tuple[Verdict, str]:
     statuses = [_status(claim, found) for _, claim, found in rows]
     wrong = [
         f"step {number}: {found}{found.printed and f', but the example prints {found.printed}'} ({found.effect})"
@@ -162,9 +164,9 @@ def _verdict(rows: list[tuple[int, Claim, Comparison]]) -> tuple[str, str]:
         if status == "disagrees"
     ]
     if wrong:
-        return "refuted", "; ".join(wrong)
+        return REFUTED, "; ".join(wrong)
     if sound := [str(number) for number, claim, found in rows if claim.erratum and found.status != "disagrees"]:
-        return "undecided", f"step {', '.join(sound)} is marked as an erratum, but agrees with the printed result"
+        return UNDECIDED, f"step {', '.join(sound)} is marked as an erratum, but agrees with the printed result"
     words = {
         "agrees": "as printed",
         "within tolerance": "within a stated tolerance",
@@ -172,7 +174,7 @@ def _verdict(rows: list[tuple[int, Claim, Comparison]]) -> tuple[str, str]:
         "not printed": "with no printed result",
     }
     counts = ", ".join(f"{statuses.count(status)} {text}" for status, text in words.items() if status in statuses)
-    return "tested", f"{len(rows)} step{'s' * (len(rows) > 1)}: {counts}"
+    return TESTED, f"{len(rows)} step{'s' * (len(rows) > 1)}: {counts}"
 
 
 def _remark(claim: Claim, found: Comparison) -> str:
@@ -180,7 +182,7 @@ def _remark(claim: Claim, found: Comparison) -> str:
     if found.status == "disagrees":
         parts += [found.effect, claim.erratum.get("why", "")]
     elif found.status == "within tolerance":
-        parts += [f"{found.effect}, within the {claim.tolerance * 100:g}% allowed", claim.because]
+        parts += [f"{found.effect}, within the {figures(claim.tolerance * 100)}% allowed", claim.because]
     elif claim.printed and claim.rounding in _ROUNDED:
         parts.append(f"the printed number is {_ROUNDED[claim.rounding]}")
     parts += [claim.note, *found.warnings]

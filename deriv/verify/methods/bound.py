@@ -16,47 +16,25 @@ from deriv.errors import DerivError, blame
 from deriv.intervals.signs import signs_of
 from deriv.intervals.values import undefined_at, value_at
 from deriv.intervals.worst_error.bounds import ErrorBound, worst_error
-from deriv.notation.numbers import Rounding, figures, percent, with_unit
-from deriv.notation.quantity import split_quantity
+from deriv.intervals.worst_error.profile import Profile
+from deriv.notation.numbers import nearest
 from deriv.notation.symbolic import to_text
+from deriv.notation.tolerance import Tolerance, read_tolerance
 from deriv.notation.tree import Node
 from deriv.notation.units import Unit
 from deriv.numeric.domain import Domain, Point, Range
+from deriv.verdict import BOUNDED, REFUTED, UNDECIDED
 from deriv.verify.argument import advice, coverage, solutions, soundness
 from deriv.verify.argument.hand_over import Found, refereed
 from deriv.verify.argument.parents import Misuse
 from deriv.verify.argument.premises import PREMISE_KEYS, Premises
 from deriv.verify.argument.problem import Argument, ProofProblem, Refuted, Undecided, open_argument, problems
 from deriv.verify.argument.proof import refutation, report
-from deriv.verify.methods.error_curve import error_curve, error_function
 from deriv.verify.referee import case
-from deriv.verify.result import Outcome, Step
+from deriv.verify.result import CertifiedError, Outcome, Step
 
+_SAMPLES = 48
 _KEYS = (*PREMISE_KEYS, "exact", "tolerance", "tolerance_from", "absolute")
-
-
-@dataclass(frozen=True)
-class Tolerance:
-    value: sp.Expr  # coherent, or a fraction
-    absolute: bool
-    unit: Unit
-
-    def number(self, error: float) -> float:
-        return error / float(self.unit.scale) if self.absolute else error
-
-    def words(self, error: float, rounding: Rounding = "nearest", count: int = 3) -> str:
-        if not self.absolute:
-            return f"{percent(error, count, rounding)} %"
-        return with_unit(figures(self.number(error), count, rounding), self.unit)
-
-    def beside(self, error: float, rounding: Rounding) -> str:
-        """Rounded outwards, with the figures that it takes to stay on its own side of the tolerance."""
-        limit = float(figures(self.number(float(self.value)), 12))
-        for count in range(3, 13):
-            shown = float(figures(self.number(error), count, rounding))
-            if (shown <= limit) == (self.number(error) <= limit):
-                break
-        return self.words(error, rounding, count)
 
 
 @dataclass(frozen=True)
@@ -95,14 +73,14 @@ def run(check: Check, catalogue: Catalogue) -> Outcome:
                 misuse.add_direct(argument, domain, branch.values)
                 misuse.add_indirect(argument, problem, branch)
     except Undecided as reason:
-        return report(check.method, argument, "undecided", str(reason), [])
+        return report(check.method, argument, UNDECIDED, str(reason), [])
     except Refuted as hole:
         outcome = refutation(check.method, argument, hole, argument.symbols, [])
         return refereed(outcome, _as_bound(argument, None), [(problem, branch, [hole.point])])
     outcome = misuse.recorded(_outcome(check, argument, curves, tolerance))
-    if outcome.verdict == "refuted" and not argument.premises.relations and not _is_own_exact_form(argument):
-        return report(check.method, argument, "undecided", str(advice.no_exact_form()), [])
-    if outcome.verdict == "undecided":
+    if outcome.verdict == REFUTED and not argument.premises.relations and not _is_own_exact_form(argument):
+        return report(check.method, argument, UNDECIDED, str(advice.no_exact_form()), [])
+    if outcome.verdict == UNDECIDED:
         return outcome
     return refereed(outcome, _as_bound(argument, tolerance), found, confined)
 
@@ -150,18 +128,19 @@ def bound_argument(check: Check, catalogue: Catalogue) -> Argument:
 
 
 def _tolerance(check: Check, argument: Argument) -> Tolerance:
+    tolerance = tolerance_of(check)
+    if tolerance.absolute:
+        with blame("`tolerance`"):
+            _require_unit_of_left_side(argument, tolerance.unit)
+    return tolerance
+
+
+def tolerance_of(check: Check) -> Tolerance:
     fields.choice(check.options, "tolerance_from", ("source", "estimate"), "estimate")
     if "tolerance" not in check.options:
         raise DerivError('`tolerance` is missing; write it like "2%", or with a unit for an absolute one')
     with blame("`tolerance`"):
-        number, unit = split_quantity(fields.as_text(check.options["tolerance"]))
-        unit = unit or Unit()
-        absolute = fields.flag(check.options, "absolute") or bool(any(unit.dimension) or unit.angle or unit.turns)
-        if number < 0:
-            raise DerivError("it cannot be negative")
-        if absolute:
-            _require_unit_of_left_side(argument, unit)
-    return Tolerance(number * unit.scale, absolute, unit)
+        return read_tolerance(fields.as_text(check.options["tolerance"]), fields.flag(check.options, "absolute"))
 
 
 def _require_unit_of_left_side(argument: Argument, unit: Unit) -> None:
@@ -200,8 +179,7 @@ def compared(argument: Argument, problem: ProofProblem, branch: Branch) -> tuple
 
 
 def _curves(argument: Argument, problem: ProofProblem, branch: Branch, tolerance: Tolerance) -> list[Curve]:
-    if next(solutions.solutions(problem, branch, problem.domain), None) is None:
-        raise Undecided("no point was found in the ranges at which the premises hold")
+    soundness.some_solution(problem, branch)
     pairs, domain = compared(argument, problem, branch)
     curves = []
     for approx, exact in pairs:
@@ -228,39 +206,59 @@ def _outcome(check: Check, argument: Argument, curves: list[Curve], tolerance: T
         notes.append("The relative error of a temperature is taken in kelvins.")
     least, most = tolerance.beside(low, "down"), tolerance.beside(high, "up")
     if all(curve.bound.within for curve in curves):
-        verdict, message = "bounded", f"error at most {most} (tolerance {allowed})"
+        verdict, message = BOUNDED, f"error at most {most} (tolerance {allowed})"
     elif any(curve.bound.within is False for curve in curves):
-        verdict, message = "refuted", f"the error reaches {least}, above the tolerance of {allowed}"
+        verdict, message = REFUTED, f"the error reaches {least}, above the tolerance of {allowed}"
     else:
         enclosure = f"the worst error is between {least} and {most}; the tolerance is {allowed}."
-        verdict, message = "undecided", " ".join([enclosure, *notes])
+        verdict, message = UNDECIDED, " ".join([enclosure, *notes])
     steps = [Step("The exact value", to_text(worst.exact))] if "exact" not in check.options else []
     outcome = report(check.method, argument, verdict, message, steps)
-    details = outcome.details | _details(check, curves, tolerance, low, high)
-    symbols = {**argument.premises.formula.symbols, **argument.symbols}
-    witness = solutions.describe(worst.point, symbols)
-    details["plot"] = _plot(worst, tolerance, symbols)
-    return replace(outcome, witness=witness, details=details, assumptions=tuple(dict.fromkeys(notes)))
+    symbols, ordered = {**formula.symbols, **argument.symbols}, sorted(curves, key=lambda curve: -curve.bound.low)
+    texts = [{"approx": to_text(curve.approx), "exact": to_text(curve.exact)} for curve in ordered]
+    return replace(
+        outcome,
+        witness=solutions.describe(worst.point, symbols),
+        assumptions=tuple(dict.fromkeys(notes)),
+        error=_certified(check, curves, tolerance, low, high),
+        extras=outcome.extras | {"curves": texts, "plot": _plot(worst, tolerance, symbols)},
+    )
 
 
 def _plot(curve: Curve, tolerance: Tolerance, symbols: dict[str, Symbol]) -> dict[str, Any]:
-    point = curve.bound.point or {}
-    if not (curve.approx.free_symbols | curve.exact.free_symbols) <= point.keys():
+    """The error along the symbol that changes it most. `x` is in that symbol's unit, and an error of None is a gap."""
+    worst, domain = curve.bound.point or {}, curve.domain
+    if not sp.Tuple(curve.approx, curve.exact, *domain.conditions).free_symbols <= worst.keys():
         return {}
-    unit = float(tolerance.unit.scale) if tolerance.absolute else None
-    return error_curve(error_function(curve.approx, curve.exact, curve.domain, unit), curve.domain, point, symbols)
-
-
-def _details(check: Check, curves: list[Curve], tolerance: Tolerance, low: float, high: float) -> dict[str, Any]:
-    sides = {curve.bound.side for curve in curves}
-    ordered = sorted(curves, key=lambda curve: -curve.bound.low)
+    error = curve.approx - curve.exact if tolerance.absolute else curve.approx / curve.exact - 1
+    profile = Profile(error, domain, worst, tolerance.number(1))
+    named = sorted((x for x in worst if x.name in symbols), key=str)
+    spreads = {x: spread for x in named if (spread := profile.spread(x)) is not None}
+    if not any(spreads.values()):
+        return {"constant": True} if spreads else {}
+    along = max(spreads, key=spreads.__getitem__)
+    own, (places, logarithmic) = symbols[along.name], profile.places(along, _SAMPLES, profile.reach(along, _SAMPLES))
     return {
-        "error_low": tolerance.number(low),
-        "error_high": tolerance.number(high) if math.isfinite(high) else None,
-        "tolerance": tolerance.number(float(tolerance.value)),
-        "tolerance_from": check.options.get("tolerance_from", "estimate"),
-        "absolute": tolerance.absolute,
-        "unit": tolerance.unit.text if tolerance.absolute else "1",
-        "side": sides.pop() if len(sides) == 1 else None,
-        "curves": [{"approx": to_text(curve.approx), "exact": to_text(curve.exact)} for curve in ordered],
+        "symbol": own.name,
+        "latex": own.latex,
+        "unit": own.unit.text,
+        "logarithmic": logarithmic and not own.unit.offset,
+        "whole": domain.range_of(along).integer,
+        "x": [nearest(own.unit.from_coherent(x), 8) for x in places],
+        "error": [None if math.isnan(y := profile.at({along: x})) else nearest(y) for x in places],
+        "worst": places.index(worst[along]),
+        "held": [x.name for x in spreads if x != along and spreads[x]],
     }
+
+
+def _certified(check: Check, curves: list[Curve], tolerance: Tolerance, low: float, high: float) -> CertifiedError:
+    sides = {curve.bound.side for curve in curves}
+    return CertifiedError(
+        error_low=tolerance.number(low),
+        error_high=tolerance.number(high) if math.isfinite(high) else None,
+        tolerance=tolerance.number(float(tolerance.value)),
+        tolerance_from=check.options.get("tolerance_from", "estimate"),
+        absolute=tolerance.absolute,
+        unit=tolerance.unit.text if tolerance.absolute else "1",
+        side=sides.pop() if len(sides) == 1 else None,
+    )

@@ -9,8 +9,11 @@ from deriv.catalogue.catalogue import Catalogue
 from deriv.catalogue.entry import Check
 from deriv.catalogue.table_cells import cell_text
 from deriv.errors import DerivError, suggest
+from deriv.notation.numbers import figures
 from deriv.notation.quantity import last_place, read_quantity, split_quantity
+from deriv.notation.tolerance import read_share
 from deriv.notation.units import Unit, conversion
+from deriv.verdict import REFUTED, TESTED
 from deriv.verify.result import Outcome, Step
 
 
@@ -23,7 +26,7 @@ def run(check: Check, catalogue: Catalogue) -> Outcome:
         raise DerivError("`printed` must name one or more results, and none of the inputs")
     if "tolerance" in options and "note" not in options:
         raise DerivError("a `tolerance` needs a `note` that says why the printed rounding is not enough")
-    tolerance = float(read_quantity(fields.as_text(options.get("tolerance", 0)), Unit()))
+    tolerance = read_share(fields.as_text(options.get("tolerance", 0)))
     found = design(plan_of(catalogue, check.formula), inputs)
     source = fields.text(options, "source", "The example")
     steps = [Step(f"{source} takes {', '.join(f'{name} = {text}' for name, text in inputs.items())}")]
@@ -38,9 +41,9 @@ def run(check: Check, catalogue: Catalogue) -> Outcome:
     if bool(failed) != fields.flag(options, "fails"):
         faults.append(f"it fails: {failed[0]}" if failed else "it passes, but should fail")
     if faults:
-        return Outcome("design", "refuted", f"{source}: {'; '.join(faults)}", tuple(steps), witness=inputs)
-    within = f"within {100 * tolerance:g} %" if tolerance else "as printed"
-    return Outcome("design", "tested", f"{source} comes out {within}", tuple(steps))
+        return Outcome("design", REFUTED, f"{source}: {'; '.join(faults)}", tuple(steps), witness=inputs)
+    within = f"within {figures(100 * tolerance)} %" if tolerance else "as printed"
+    return Outcome("design", TESTED, f"{source} comes out {within}", tuple(steps))
 
 
 def _compared(found: Design, name: str, text: str, tolerance: float) -> tuple[bool, str]:

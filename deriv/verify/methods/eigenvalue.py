@@ -16,6 +16,7 @@ from deriv.mechanics.motion import Matrices, dense
 from deriv.notation.symbolic import symbol, to_text
 from deriv.notation.units import parse_unit
 from deriv.numeric.domain import Domain
+from deriv.verdict import FAILING, PROVED, REFUTED, TESTED, UNDECIDED
 from deriv.verify.argument import solutions
 from deriv.verify.argument.hand_over import FROM_ENERGIES, unjudged
 from deriv.verify.argument.premises import Premises
@@ -35,7 +36,7 @@ def run(check: Check, catalogue: Catalogue) -> Outcome:
     squares, linear = _squares(premises.formula), linearised(model)
     matrices, domain = _in_own_terms(premises, model, linear.matrices, set(squares))
     if any(not is_zero(gap, domain) for gap in dense(matrices.damping) - dense(matrices.damping).T):
-        return Outcome(_METHOD, "undecided", f"{model.id} is gyroscopic, so K and M alone do not give its frequencies.")
+        return Outcome(_METHOD, UNDECIDED, f"{model.id} is gyroscopic, so K and M alone do not give its frequencies.")
     unknown = sp.Dummy("w", real=True)
     determinant = (dense(matrices.stiffness) - unknown**2 * dense(matrices.mass)).det(method="berkowitz")
     if is_zero(determinant, domain):
@@ -46,15 +47,15 @@ def run(check: Check, catalogue: Catalogue) -> Outcome:
         Step(f"det(K - w**2*M) of {model.id}{let and ', with '}{let}", to_text(sp.factor(determinant)), model.id)
     )
     assumptions = [linear.remark, "The frequency is the undamped one." * any(matrices.damping)]
-    verdict = "proved"
+    verdict = PROVED
     for name, (square, sign) in squares.items():
         proof = _root(determinant.xreplace({unknown: sp.sqrt(square)}), sign, domain)
-        if proof.verdict in ("refuted", "undecided"):
+        if proof.verdict in FAILING:
             witness = solutions.describe(proof.witness, premises.scope.symbols) if proof.witness else {}
-            how = "is not" if proof.verdict == "refuted" else "could not be shown to be positive and"
+            how = "is not" if proof.verdict == REFUTED else "could not be shown to be positive and"
             found = Outcome(_METHOD, proof.verdict, f"{name} {how} a natural frequency of {model.id}", witness=witness)
             return unjudged(found, FROM_ENERGIES)
-        verdict = verdict if proof.verdict == "proved" else "tested"
+        verdict = verdict if proof.verdict == PROVED else TESTED
         assumptions += proof.undefined
         steps.append(Step(f"It is zero at the frequency {name}. {' '.join(proof.steps)}"))
     assumptions.append("The check shows that it is a natural frequency, and not which one.")
@@ -65,7 +66,7 @@ def run(check: Check, catalogue: Catalogue) -> Outcome:
 def _root(determinant: sp.Expr, sign: sp.Expr, domain: Domain) -> Proof:
     first, *rest = sp.Add.make_args(determinant)
     proof = prove(first, -sp.Add(*rest), domain)
-    return Proof("undecided") if proof.verdict != "refuted" and -1 in signs_of(sign, domain) else proof
+    return Proof(UNDECIDED) if proof.verdict != REFUTED and -1 in signs_of(sign, domain) else proof
 
 
 def _squares(formula: Formula) -> dict[str, tuple[sp.Expr, sp.Expr]]:

@@ -10,6 +10,7 @@ from deriv.catalogue.example import BLAMES, CLAIM_KEYS, read_claim
 from deriv.catalogue.formula import Formula, read_relations, settle_units
 from deriv.catalogue.scope import Scope, merged
 from deriv.errors import DerivError, blame
+from deriv.verdict import PROVED, TESTED, UNDECIDED
 from deriv.verify.errata.printed_equation import Pair, as_numbers, refute
 from deriv.verify.errata.worked_example import compare, erratum_of
 from deriv.verify.result import Outcome, Step
@@ -30,9 +31,9 @@ def run(check: Check, catalogue: Catalogue) -> Outcome:
     }
     found = _equation(check, catalogue) if "equation" in options else _claim(check, catalogue)
     found |= words | {key: fields.text(options, key) for key in ("printed", "correct") if key in options}
-    verdict = "undecided" if not found["demonstrated"] else "proved" if found.get("certified") else "tested"
+    verdict = UNDECIDED if not found["demonstrated"] else PROVED if found.get("certified") else TESTED
     message = found["effect"] if found["demonstrated"] else f"the printed form is not refuted: {found['check']}"
-    return Outcome("erratum", verdict, message, _steps(found), details={"errata": [found]})
+    return Outcome("erratum", verdict, message, _steps(found), extras={"errata": [found]})
 
 
 def _steps(found: dict[str, Any]) -> tuple[Step, ...]:

@@ -5,7 +5,6 @@ from dataclasses import replace
 import sympy as sp
 
 from deriv.algebra.elimination import Branch
-from deriv.algebra.inequalities import slack
 from deriv.catalogue import fields
 from deriv.catalogue.catalogue import Catalogue
 from deriv.catalogue.entry import Check
@@ -17,7 +16,9 @@ from deriv.intervals.signs import doubts, signs_of
 from deriv.intervals.values import sign_at
 from deriv.notation.symbolic import symbol, to_text
 from deriv.notation.tree import Node
+from deriv.numeric.defined import difference
 from deriv.numeric.domain import Domain, Point
+from deriv.verdict import PROVED, UNDECIDED
 from deriv.verify.argument import solutions, soundness
 from deriv.verify.argument.hand_over import Found, refereed
 from deriv.verify.argument.parents import Misuse
@@ -74,14 +75,14 @@ def run(check: Check, catalogue: Catalogue) -> Outcome:
     try:
         misuse = _show_best(search, quantity, symbol(variable), sense, found)
     except Undecided as reason:
-        return report(check.method, argument, "undecided", str(reason), [])
+        return report(check.method, argument, UNDECIDED, str(reason), [])
     except Refuted as better:
         outcome = refutation(check.method, argument, better, argument.symbols, [])
         return refereed(outcome, search, [(*found[-1][:2], [better.point])])
     words = f"Over the whole range of {variable}, {quantity} has its {word} at"
     premises.steps.append(Step(words, f"{variable} = {fields.as_text(check.options['at'])}"))
-    outcome = first = refereed(report(check.method, argument, "proved", "", []), search, found)
-    if first.verdict == "proved" and len(located) < len(argument.goals):
+    outcome = first = refereed(report(check.method, argument, PROVED, "", []), search, found)
+    if first.verdict == PROVED and len(located) < len(argument.goals):
         text = fields.text(check.options, "value")
         value, typed_value = (
             read(premises.scope.symbols[quantity], text) for read in (premises.value_for, premises.typed_value)
@@ -118,9 +119,7 @@ def _show_best(search: Argument, quantity: str, variable: sp.Symbol, sense: int,
                 raise Undecided(
                     f"the premises do not give {quantity} in {variable} and its best place in the formula's symbols"
                 )
-            if (point := next(solutions.solutions(problem, branch, problem.domain), None)) is None:
-                raise Undecided("no point was found in the ranges at which the premises hold")
-            found.append((problem, branch, [point]))
+            found.append((problem, branch, [soundness.some_solution(problem, branch)]))
             _require_best(problem, branch, sense * curve, variable, best)
             misuse.add_direct(search, branch.domain, branch.values)
             misuse.add_indirect(search, problem, branch)
@@ -128,7 +127,7 @@ def _show_best(search: Argument, quantity: str, variable: sp.Symbol, sense: int,
 
 
 def _require_best(problem: ProofProblem, branch: Branch, curve: sp.Expr, variable: sp.Symbol, best: sp.Expr) -> None:
-    domain = Domain({s: r for s, r in branch.domain.ranges.items() if s not in branch.values}, branch.domain.conditions)
+    domain = solutions.free_domain(branch, branch.domain)
     lead = curve.xreplace({variable: best}) - curve
     slope, limits = factored(curve.diff(variable)), domain.range_of(variable)
     if better := _better_point(lead, variable, best, domain):
@@ -136,7 +135,7 @@ def _require_best(problem: ProofProblem, branch: Branch, curve: sp.Expr, variabl
             raise Undecided(f"another value of {variable} does better for some values of {', '.join(helpers)}")
         raise Refuted(f"another value of {variable} does better", better | problem.case)
     inside = [gap for gap in (best - limits.low, limits.high - best) if not gap.has(sp.oo)]
-    inside += [slack(c).xreplace({variable: best}) for c in domain.conditions if c.has(variable)]
+    inside += [difference(c).xreplace({variable: best}) for c in domain.conditions if c.has(variable)]
     if any(-1 in signs_of(margin, domain) for margin in inside):
         raise Undecided(f"{to_text(best)} may lie outside the range of {variable}")
     if -1 in signs_of(lead, domain) and not _rises_then_falls(curve, slope, variable, best, domain):

@@ -1,12 +1,11 @@
 """The check `fit`: a formula against every row of a table, within a tolerance."""
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import product
 
 import sympy as sp
 
-from deriv.calc.answer import show
 from deriv.calc.table_keys import read_key
 from deriv.catalogue import fields
 from deriv.catalogue.catalogue import Catalogue
@@ -20,10 +19,13 @@ from deriv.catalogue.table_cells import ANY, Cell, number_cell
 from deriv.errors import DerivError, blame
 from deriv.intervals.sampling import within
 from deriv.notation.homogeneity import Mismatch, times
-from deriv.notation.quantity import read_quantity, split_quantity
+from deriv.notation.numbers import amount, percent
+from deriv.notation.quantity import read_quantity
 from deriv.notation.symbolic import symbol
-from deriv.notation.units import Unit, conversion, convert
+from deriv.notation.units import convert
 from deriv.numeric.reals import real, real_or_none
+from deriv.verdict import REFUTED, TESTED
+from deriv.verify.methods.bound import tolerance_of
 from deriv.verify.result import Outcome, Step
 
 _KEYS = ("from", "let", "rows", "tolerance", "tolerance_from", "absolute", "note")
@@ -40,12 +42,13 @@ class _Miss:
 def run(check: Check, catalogue: Catalogue) -> Outcome:
     options = check.options
     fields.allow_keys(options, _KEYS)
-    fields.choice(options, "tolerance_from", ("source", "estimate"), "estimate")
     formula, table = catalogue.formula(check.formula), _cited_table(check, catalogue)
     if len(formula.written) != 1 or not formula.outputs or formula.outputs[0] in formula.written[0].args[1].names():
         raise DerivError("`fit` needs one equation with a symbol alone on its left")
     output = formula.symbols[formula.outputs[0]]
-    tolerance, absolute = _tolerance(options, output.unit)
+    given = tolerance_of(check)
+    with blame("`tolerance`"):
+        tolerance, absolute = given.size_in(output.unit), given.absolute
     bindings = _bindings(formula, table, fields.table(options, "let"))
     points, gaps = _points(table, bindings, fields.table(options, "rows"))
     inside = [point for point in points if _in_range(formula, point, output.name)]
@@ -53,28 +56,28 @@ def run(check: Check, catalogue: Catalogue) -> Outcome:
         raise DerivError(f"no row of {table.id} has values within the formula's ranges")
     worst = max((_miss(formula, output, point, absolute) for point in inside), key=lambda miss: miss.error)
 
-    def amount(error: sp.Expr) -> str:
-        return show(error, output.unit) if absolute else f"{100 * float(error):.3g}%"
+    def size(error: sp.Expr) -> str:
+        return amount(error, output.unit) if absolute else f"{percent(error)}%"
 
     fits, left_out = worst.error <= tolerance, {"without a value": gaps, "out of range": len(points) - len(inside)}
     omitted = " and ".join(f"{count} {why}" for why, count in left_out.items() if count)
-    tabled = show(worst.point[symbol(output.name)], output.unit)
-    found = show(worst.computed, output.unit) if worst.computed.is_real else "no value"
+    tabled = amount(worst.point[symbol(output.name)], output.unit)
+    found = amount(worst.computed, output.unit) if worst.computed.is_real else "no value"
     message = (
         f"{'Fits' if fits else 'Misses'} {table.id} at {len(inside)} points"
         + (f", leaving out {omitted}" if omitted else "")
         + f". At the worst it gives {found} for the table's {tabled}"
-        + (f", off by {amount(worst.error)}" if worst.error.is_finite else "")
-        + f"; the tolerance is {amount(tolerance)}."
+        + (f", off by {size(worst.error)}" if worst.error.is_finite else "")
+        + f"; the tolerance is {size(tolerance)}."
     )
     note = fields.text(options, "note", "")
     return Outcome(
         "fit",
-        "tested" if fits else "refuted",
+        TESTED if fits else REFUTED,
         message,
         steps=(*[Step(note)] * bool(note), Step(table.title, ref=table.id)),
-        witness={name: show(worst.point[symbol(name)], item.unit) for name, item in formula.symbols.items()},
-        details={"table": table.id, "points": len(inside), "absolute": absolute, "tolerance": float(tolerance)}
+        witness={name: amount(worst.point[symbol(name)], item.unit) for name, item in formula.symbols.items()},
+        extras={"table": table.id, "points": len(inside), "absolute": absolute, "tolerance": float(tolerance)}
         | ({"error": float(worst.error)} if worst.error.is_finite else {}),
     )
 
@@ -84,20 +87,6 @@ def _cited_table(check: Check, catalogue: Catalogue) -> Table:
     if len(cited) != 1 or not isinstance(cited[0], Table):
         raise DerivError("`from` must name one table")
     return cited[0]
-
-
-def _tolerance(options: fields.Raw, unit: Unit) -> tuple[sp.Expr, bool]:
-    if "tolerance" not in options:
-        raise DerivError('`tolerance` is missing; write it as "3%", or with a unit')
-    with blame("`tolerance`"):
-        size, given = split_quantity(fields.as_text(options["tolerance"]))
-        percent = given is not None and given.text in ("%", "percent")
-        absolute = fields.flag(options, "absolute") or (given is not None and not percent)
-        if size < 0:
-            raise DerivError("it cannot be negative")
-        if given is None or not absolute:
-            return size / (100 if percent else 1), absolute
-        return size * conversion(given, replace(unit, is_difference=True))[0], True
 
 
 def _cell_symbol(column: Column) -> sp.Symbol:

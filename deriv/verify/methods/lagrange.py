@@ -10,10 +10,12 @@ from deriv.catalogue.model import Model
 from deriv.identities.identity import Proof, is_zero, prove
 from deriv.intervals.signs import signs_of
 from deriv.mechanics.linear_system import LinearSystem, Row, Span, Unsolvable, cancels, coefficients
+from deriv.notation.numbers import figures
 from deriv.notation.symbolic import symbol, to_text
 from deriv.notation.tree import Node
 from deriv.notation.units import Unit
 from deriv.numeric.domain import Point
+from deriv.verdict import PROVED, REFUTED, STATED, TESTED, UNDECIDED, Verdict
 from deriv.verify.argument.hand_over import FROM_ENERGIES, unjudged
 from deriv.verify.methods.energy import with_balance
 from deriv.verify.result import Outcome, Step
@@ -27,15 +29,15 @@ def run(model: Model) -> Outcome:
 
 def _equations(model: Model) -> Outcome:
     if any(side.has(sp.DiracDelta, sp.Derivative, sp.Subs) for side in model.system.left_sides):
-        return Outcome(_METHOD, "undecided", "The energies have a jump, so Lagrange's equations do not exist there.")
+        return Outcome(_METHOD, UNDECIDED, "The energies have a jump, so Lagrange's equations do not exist there.")
     steps = tuple(_derivation(model))
     if not model.written:
-        return Outcome(_METHOD, "stated", "It prints no equations; Lagrange's are derived from its energies.", steps)
+        return Outcome(_METHOD, STATED, "It prints no equations; Lagrange's are derived from its energies.", steps)
     try:
         return _Comparison(model, list(steps)).outcome()
     except Unsolvable:
         message = "The equations cannot be compared: they are not linear in the accelerations, or do not fix them."
-        return Outcome(_METHOD, "undecided", message, steps)
+        return Outcome(_METHOD, UNDECIDED, message, steps)
 
 
 def _derivation(model: Model) -> Iterator[Step]:
@@ -87,16 +89,16 @@ class _Comparison:
         for number, node in enumerate(self.model.written, start=1):
             left, right = map(self.model.plain, node.args)
             if (left - right).free_symbols & self.beyond:
-                return self.finding("undecided", f"Equation {number} is of higher order than Lagrange's equations.")
+                return self.finding(UNDECIDED, f"Equation {number} is of higher order than Lagrange's equations.")
             multipliers = self.match(number, node, left, right)
             if isinstance(multipliers, Outcome):
                 return multipliers
             span.add(multipliers)
         if missing := [name for name, row in self.wanted() if span.remainder(row)]:
-            return self.finding("refuted", f"An equation is missing: none fixes the motion of {', '.join(missing)}.")
+            return self.finding(REFUTED, f"An equation is missing: none fixes the motion of {', '.join(missing)}.")
         if self.unproved:
             numbers = ", ".join(map(str, self.unproved))
-            return self.finding("tested", f"Equation {numbers} agrees with Lagrange's wherever tried, with no proof.")
+            return self.finding(TESTED, f"Equation {numbers} agrees with Lagrange's wherever tried, with no proof.")
         return self.proved(span)
 
     def proved(self, span: Span) -> Outcome:
@@ -109,7 +111,7 @@ class _Comparison:
         self.steps.append(Step(f"No equation is missing.{extent}"))
         self.steps.append(Step("A numeric spot check of each equation agrees."))
         change = " after the change of variables" if self.model.variables else ""
-        return self.finding("proved", f"The printed equations are Lagrange's{change}.{extent}")
+        return self.finding(PROVED, f"The printed equations are Lagrange's{change}.{extent}")
 
     def match(self, number: int, node: Node, left: sp.Expr, right: sp.Expr) -> Row | Outcome:
         """The multiples of Lagrange's equations that add up to a printed one, or its refutation."""
@@ -118,19 +120,19 @@ class _Comparison:
             ((row, factor),) = multiple.items()
             above, below = factor.as_numer_denom()
             sides = below * gap, above * lagrange.residuals[row]
-            if (proof := prove(*sides, self.model.plain_domain(*sides))).verdict in ("proved", "tested"):
+            if (proof := prove(*sides, self.model.plain_domain(*sides))).verdict in (PROVED, TESTED):
                 return self.accept(number, node, multiple, proof)
         solved = {item: lagrange.solution(item) for item in _ordered(left, right) if item in lagrange.numbers}
         sides = left.xreplace(solved), right.xreplace(solved)
         proof = prove(*sides, self.model.plain_domain(*sides, *solved.values()))
-        if proof.verdict == "refuted":
+        if proof.verdict == REFUTED:
             return self.refutation(number, node, sides, solved, proof.witness or {})
-        if proof.verdict == "undecided":
-            return self.finding("undecided", f"No state was found at which equation {number} can be evaluated.")
+        if proof.verdict == UNDECIDED:
+            return self.finding(UNDECIDED, f"No state was found at which equation {number} can be evaluated.")
         multipliers = lagrange.multipliers(coefficients(gap, lagrange.numbers))
         if not cancels(gap - sp.Add(*(factor * lagrange.residuals[j] for j, factor in multipliers.items()))):
             self.range_free = False
-            self.unproved += [number] * (proof.verdict != "proved")
+            self.unproved += [number] * (proof.verdict != PROVED)
         return self.accept(number, node, multipliers, proof)
 
     def accept(self, number: int, node: Node, multipliers: Row, proof: Proof) -> Row:
@@ -170,12 +172,12 @@ class _Comparison:
             f"Equation {number}, {node}, does not follow from Lagrange's equations: "
             f"at the witness its left side is {left} and its right side {right}, in SI units."
         )
-        return unjudged(Outcome(_METHOD, "refuted", message, tuple(self.steps), witness=witness), FROM_ENERGIES)
+        return unjudged(Outcome(_METHOD, REFUTED, message, tuple(self.steps), witness=witness), FROM_ENERGIES)
 
-    def finding(self, verdict: str, message: str) -> Outcome:
-        assumptions, range_free = tuple(dict.fromkeys(self.assumptions)), verdict == "proved" and self.range_free
+    def finding(self, verdict: Verdict, message: str) -> Outcome:
+        assumptions, range_free = tuple(dict.fromkeys(self.assumptions)), verdict == PROVED and self.range_free
         outcome = Outcome(_METHOD, verdict, message, tuple(self.steps), assumptions, range_free=range_free)
-        return outcome if verdict == "undecided" else unjudged(outcome, FROM_ENERGIES)
+        return outcome if verdict == UNDECIDED else unjudged(outcome, FROM_ENERGIES)
 
 
 def _ordered(*exprs: sp.Expr) -> list[sp.Symbol]:
@@ -189,7 +191,7 @@ def _factors(expr: sp.Expr) -> list[sp.Expr]:
 
 def _digits(value: sp.Expr) -> str:
     number = sp.N(value, 30)
-    return f"{float(number):.10g}" if number.is_real else "undefined"
+    return figures(number, 10) if number.is_real else "undefined"
 
 
 def _shown(model: Model, item: sp.Symbol, value: sp.Expr) -> str:

@@ -14,14 +14,16 @@ from deriv.errors import DerivError, blame
 from deriv.intervals.signs import doubts, signs_of
 from deriv.notation.symbolic import symbol, to_text
 from deriv.notation.tree import Node
+from deriv.numeric.defined import requirements, shaped
 from deriv.numeric.domain import REAL, Domain, Range
+from deriv.verdict import UNDECIDED
 from deriv.verify.argument.premises import PREMISE_KEYS, Premises
 from deriv.verify.argument.problem import Argument, Undecided, gap, on_sides, open_argument
 from deriv.verify.argument.proof import conclude, report
 from deriv.verify.referee import case
 from deriv.verify.result import Outcome, Step
 
-_ROUGH = (sp.Abs, sp.sign, sp.Piecewise, sp.floor, sp.ceiling, sp.Mod, sp.asin, sp.acos, sp.acosh)
+_ROUGH = (sp.Abs, *shaped("step"))
 
 
 def run(check: Check, catalogue: Catalogue) -> Outcome:
@@ -60,7 +62,7 @@ def run(check: Check, catalogue: Catalogue) -> Outcome:
     try:
         _require_regular(premises, odes, others, orders, solution, between(formula.domain(), variable, start, variable))
     except Undecided as reason:
-        return report(check.method, argument, "undecided", str(reason), [])
+        return report(check.method, argument, UNDECIDED, str(reason), [])
     premises.steps.append(Step("The equation is regular, so it has no other solution with these conditions"))
     return conclude(check.method, argument)
 
@@ -149,7 +151,7 @@ def _require_regular(
     ranges = dict.fromkeys(letters, REAL) | {symbol(name): item.coherent_range() for name, item in symbols.items()}
     domain = Domain(ranges | {variable: path.range_of(variable)}, path.conditions)
     for relation in odes + others:
-        rough = [*relation.atoms(*_ROUGH), *(p for p in relation.atoms(sp.Pow) if not p.exp.is_integer)]
+        rough = [*relation.atoms(*_ROUGH), *(p for p in relation.atoms(sp.Pow, sp.Function) if _has_edge(p))]
         for part in (part for part in rough if part.args[0].has(AppliedUndef) or isinstance(part, sp.Piecewise)):
             if not isinstance(part, sp.Pow | sp.Abs | sp.sign) or 0 in signs_of(
                 functions.lowered(part.args[0]), domain
@@ -171,3 +173,8 @@ def _require_regular(
 def _closed(domain: Domain, variable: sp.Symbol) -> Range:
     limits = domain.range_of(variable)
     return Range(limits.low, limits.high, not limits.low.is_finite, not limits.high.is_finite)
+
+
+def _has_edge(part: sp.Expr) -> bool:
+    """As a root has at zero, where its slope is infinite."""
+    return any(0 in need.signs for need in requirements(part))

@@ -3,9 +3,10 @@
 from deriv.calc.design.plan import plan_of
 from deriv.catalogue.catalogue import Catalogue
 from deriv.catalogue.entry import Check
+from deriv.verdict import STATED
 from deriv.verify.result import Outcome
 
 
 def run(check: Check, catalogue: Catalogue) -> Outcome:
     plan_of(catalogue, check.formula, named=False)
-    return Outcome("steps", "stated")
+    return Outcome("steps", STATED)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import sympy as sp
 
-from deriv.notation.names import GIVE_ANGLES, TAKE_ANGLES
+from deriv.notation.functions import GIVE_ANGLES, TAKE_ANGLES
 from deriv.notation.parser import parse
 from deriv.notation.symbolic import to_text, variable_of
 from deriv.notation.tree import Node

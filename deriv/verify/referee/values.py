@@ -7,6 +7,8 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from typing import Any
 
+from deriv.notation.functions import FUNCTIONS
+from deriv.notation.parser import parse
 from deriv.notation.symbolic import variable_of
 from deriv.notation.tree import Node
 from deriv.verify.referee.case import Case, Solution, free_names, minus, order_of, what_varies
@@ -14,6 +16,7 @@ from deriv.verify.referee.numbers import NoValue, Real, derivative, integral, li
 
 SMALL = mp.mpf("1e-30")  # the size that infinitesimals are given
 _MOST_TERMS = 2000
+_parsed = lru_cache(parse)
 _SIGNS = {"=": {0}, "!=": {-1, 1}, "<": {-1}, "<=": {-1, 0}, ">": {1}, ">=": {0, 1}}
 
 
@@ -107,6 +110,8 @@ class Place:
             raise NoValue
         if variable_of(node):
             return self._calculus(node, variable_of(node))
+        if node.op == "call" and (spelled := FUNCTIONS[node.text].spelled):
+            return replace(self, moved={"x": self.value(node.args[0])}).value(_parsed(spelled))
         operation = _OPERATIONS.get(node.text or node.op) or getattr(mp, node.text)
         try:
             found = operation(*map(self.value, node.args))
@@ -203,14 +208,9 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
     "sin": _sin,
     "cos": _cos,
     "tan": lambda x: _sin(x) / _cos(x),
-    "cot": lambda x: _cos(x) / _sin(x),
-    "sec": lambda x: 1 / _cos(x),
-    "csc": lambda x: 1 / _sin(x),
-    "inv": lambda x: _sin(x) / _cos(x) - x,
     "asin": lambda x: mp.asin(snapped(x)),
     "acos": lambda x: mp.acos(snapped(x)),
     "log": lambda x, *base: mp.log(snapped(x), *base),
-    "lg": lambda x: mp.log10(snapped(x)),
     "exp": lambda x: mp.exp(_tame(x)) if x > -1e15 else mp.zero,
     "Abs": abs,
     "Min": min,

@@ -4,11 +4,10 @@ import hashlib
 import json
 import os
 from contextlib import suppress
-from dataclasses import asdict
+from typing import Any
 
 from deriv.errors import DerivError
 from deriv.files import cache_folder, write_atomically
-from deriv.verify.run.findings import Findings
 
 MOST_FILES = 6000
 
@@ -22,7 +21,8 @@ class Cache:
     def __init__(self) -> None:
         self.folder = cache_folder() / "verdicts"
 
-    def get(self, key: str) -> Findings | None:
+    def get(self, key: str) -> Any:
+        """JSON data, or None."""
         try:
             seal, _, body = (self.folder / key).read_bytes().partition(b"\n")
         except OSError:
@@ -31,10 +31,10 @@ class Cache:
             return None
         with suppress(OSError):
             os.utime(self.folder / key)  # pruning goes by last use
-        return Findings.from_json(json.loads(body))
+        return json.loads(body)
 
-    def put(self, key: str, findings: Findings) -> None:
-        body = json.dumps(asdict(findings)).encode()
+    def put(self, key: str, data: object) -> None:
+        body = json.dumps(data).encode()
         with suppress(DerivError):
             write_atomically(self.folder / key, _seal(key, body) + b"\n" + body)
 

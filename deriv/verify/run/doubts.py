@@ -3,7 +3,8 @@
 from collections.abc import Iterable
 
 from deriv.catalogue.catalogue import Catalogue
-from deriv.verify.result import FAILING, Result
+from deriv.verdict import FAILING
+from deriv.verify.result import Result
 
 
 def doubts_about(catalogue: Catalogue, procedure: str) -> list[str]:

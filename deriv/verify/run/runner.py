@@ -10,8 +10,9 @@ from graphlib import CycleError, TopologicalSorter
 from deriv.catalogue.catalogue import Catalogue
 from deriv.catalogue.caveats import Ancestry
 from deriv.errors import DerivError, blame
+from deriv.verdict import UNDECIDED, VERDICTS
 from deriv.verify.methods import run_check
-from deriv.verify.result import BUDGET, VERDICTS, Outcome, Result
+from deriv.verify.result import BUDGET, Outcome, Result
 from deriv.verify.run.cache import Cache
 from deriv.verify.run.findings import Findings, Traits, traits_of
 from deriv.verify.run.fingerprints import Fingerprints
@@ -83,14 +84,14 @@ def _gather(
     if cache:
         fingerprints = Fingerprints(catalogue)
         keys = {entry_id: fingerprints.key(entry_id) for entry_id in order}
-        found = {entry_id: kept for entry_id, key in keys.items() if (kept := cache.get(key))}
+        found = {entry_id: Findings.from_json(kept) for entry_id, key in keys.items() if (kept := cache.get(key))}
     missing = [entry_id for entry_id in order if entry_id not in found]
     errors: dict[str, list[str]] = {}
     with closing(in_workers(partial(_examine, catalogue, keys), missing, catalogue, budget)) as answers:
         for done, (entry_id, (findings, lasting, errors[entry_id])) in enumerate(answers, start=1):
             found[entry_id] = findings
             if cache and lasting:
-                cache.put(keys[entry_id], findings)
+                cache.put(keys[entry_id], asdict(findings))
             if progress:
                 progress(done, len(missing))
     if cache and missing:
@@ -113,7 +114,7 @@ def _examine(
     except DerivError as error:
         return Findings(unknown), False, [str(error)]
     except Unfinished as cause:
-        return Findings(unknown, (Outcome("units", "undecided", str(cause)),)), False, []
+        return Findings(unknown, (Outcome("units", UNDECIDED, str(cause)),)), False, []
     steps: list[tuple[str, int | None]] = [("lagrange", None)] if entry_type == "model" else []
     steps += [("example", None)] if entry_type == "example" else []
     steps += [(check.method, number) for number, check in enumerate(catalogue.checks(entry_id))]
@@ -123,7 +124,7 @@ def _examine(
         except DerivError as error:
             errors.append(str(error))
         except Unfinished as cause:
-            outcomes.append(Outcome(method, "undecided", str(cause)))
+            outcomes.append(Outcome(method, UNDECIDED, str(cause)))
             lasting = False
     return Findings(traits, tuple(outcomes)), lasting and not errors, errors
 

@@ -6,13 +6,13 @@ from typing import TypeVar
 
 from deriv.catalogue.caveats import Caveats, in_brief
 from deriv.catalogue.entry import LAWS
-from deriv.verify.result import FAILING, Outcome, Result
+from deriv.verdict import BOUNDED, CERTAIN, FAILING, PROVED, REFUTED, STATED, TESTED, UNDECIDED, Verdict
+from deriv.verify.result import Outcome, Result
 from deriv.verify.run.findings import Findings, Traits
 
 UNRANGED = "Taken as positive, for want of a range"
 UNIT_BOUND = "Its constants carry units, so it holds only in the stated ones"
-_EVIDENCE = ("proved", "bounded", "tested")  # strongest first
-_CERTAIN = ("proved", "bounded")
+_EVIDENCE = (PROVED, BOUNDED, TESTED)  # strongest first
 _INEXACT = ("approximation", "empirical")
 _NEEDS_A_CHECK = {"derived": "it is derived", "approximation": "it is an approximation"}
 _TRUE_ON_ANY_RANGE = (*LAWS, "model")
@@ -55,12 +55,12 @@ def combine(entry_id: str, findings: Findings, parents: Parents, caveats: Caveat
         warnings=warnings,
         rests_on=beneath,
     )
-    demoted = any(o.verdict in _CERTAIN and o.method != "erratum" for o in findings.outcomes)
+    demoted = any(o.verdict in CERTAIN and o.method != "erratum" for o in findings.outcomes)
     return Standing(
         result,
-        unproved=verdict == "tested" and (traits.kind == "derived" or demoted),
+        unproved=verdict == TESTED and (traits.kind == "derived" or demoted),
         counts_terms=any(item.counts_terms for item in deciding) or any(item.counts_terms for item in cited),
-        conditional=(entry_id, *conditional) if provisos and verdict in _CERTAIN else conditional,
+        conditional=(entry_id, *conditional) if provisos and verdict in CERTAIN else conditional,
     )
 
 
@@ -80,7 +80,7 @@ def _provisos(deciding: list[Outcome], parents: Parents) -> list[str]:
 
 def _weighed(outcome: Outcome, parents: Parents) -> Outcome:
     """The outcome once its parents are no longer taken on trust."""
-    if outcome.verdict == "undecided":
+    if outcome.verdict == UNDECIDED:
         return outcome
     for name in outcome.parents:
         parent = parents[name].result
@@ -94,55 +94,54 @@ def _weighed(outcome: Outcome, parents: Parents) -> Outcome:
             outcome, "; ".join(how if name in how else f"{name}: {how}" for name, how in _unique(misuses))
         )
     unproved = [name for name in outcome.parents if parents[name].unproved]
-    if unproved and outcome.verdict in _CERTAIN:
-        return replace(outcome, verdict="tested", message=f"it rests on {unproved[0]}, which is only tested")
+    if unproved and outcome.verdict in CERTAIN:
+        return replace(outcome, verdict=TESTED, message=f"it rests on {unproved[0]}, which is only tested")
     return outcome
 
 
 def _undecided(outcome: Outcome, message: str) -> Outcome:
     """Without the witness and the error, which were found on premises that do not stand."""
-    details = {key: value for key, value in outcome.details.items() if key not in ("error_low", "error_high")}
-    return replace(outcome, verdict="undecided", message=message, witness={}, details=details)
+    return replace(outcome, verdict=UNDECIDED, message=message, witness={}, error=None)
 
 
-def _decide(traits: Traits, outcomes: tuple[Outcome, ...]) -> tuple[str, str]:
+def _decide(traits: Traits, outcomes: tuple[Outcome, ...]) -> tuple[Verdict, str]:
     mismatch = f"its units do not match: {traits.unit_fault}"
     if traits.refuted_by_units:
-        return "refuted", mismatch
+        return REFUTED, mismatch
     # An erratum is about the printed form. It is no evidence for the entry or against it, but it must hold.
     own = [outcome for outcome in outcomes if outcome.method != "erratum"]
     first = {outcome.verdict: outcome.message for outcome in reversed(own)}
     for verdict in FAILING:
         if verdict in first:
             return verdict, first[verdict]
-    if traits.unit_bound == "if proved" and not any(verdict in first for verdict in _CERTAIN):
-        return "refuted", f"{mismatch}, and no proof shows that its constants carry the difference"
+    if traits.unit_bound == "if proved" and not any(verdict in first for verdict in CERTAIN):
+        return REFUTED, f"{mismatch}, and no proof shows that its constants carry the difference"
     for outcome in outcomes:
         if outcome.verdict in FAILING:
-            return "undecided", f"its erratum is not demonstrated: {outcome.message}"
+            return UNDECIDED, f"its erratum is not demonstrated: {outcome.message}"
     for verdict in _EVIDENCE:
         if verdict in first:
             return verdict, first[verdict]
     if traits.kind in _NEEDS_A_CHECK:
-        return "undecided", f"{_NEEDS_A_CHECK[traits.kind]} and has no check"
-    return "stated", first.get("stated", "")
+        return UNDECIDED, f"{_NEEDS_A_CHECK[traits.kind]} and has no check"
+    return STATED, first.get(STATED, "")
 
 
-def _range_free(traits: Traits, verdict: str, deciding: list[Outcome], parents: Parents) -> bool:
+def _range_free(traits: Traits, verdict: Verdict, deciding: list[Outcome], parents: Parents) -> bool:
     if verdict in FAILING or traits.kind in (*_INEXACT, "table"):
         return False
-    if traits.kind in _TRUE_ON_ANY_RANGE or verdict == "stated":
+    if traits.kind in _TRUE_ON_ANY_RANGE or verdict == STATED:
         return True
-    return verdict == "proved" and any(
+    return verdict == PROVED and any(
         outcome.range_free and all(parents[name].result.range_free for name in outcome.parents) for outcome in deciding
     )
 
 
-def _notes(traits: Traits, verdict: str) -> list[str]:
+def _notes(traits: Traits, verdict: Verdict) -> list[str]:
     notes = []
     if traits.unranged:
         notes.append(f"{UNRANGED}: {', '.join(traits.unranged)}.")
-    if traits.unit_fault and verdict != "refuted":
+    if traits.unit_fault and verdict != REFUTED:
         notes.append(f"{UNIT_BOUND}: {traits.unit_fault}.")
     return notes
 

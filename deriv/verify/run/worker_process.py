@@ -72,8 +72,8 @@ def _confine() -> None:
             ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
 
 
-def _listen(requests: "queue.SimpleQueue[bytes]") -> None:
-    while (request := read_message(sys.stdin.buffer)) is not None:
+def _listen(source: IO[bytes], requests: "queue.SimpleQueue[bytes]") -> None:
+    while (request := read_message(source)) is not None:
         requests.put(request)
     os._exit(0)
 
@@ -117,11 +117,13 @@ def _warm_up() -> None:
 
 
 def main() -> None:
-    replies = os.fdopen(os.dup(1), "wb")
+    source, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    # On Windows, loading NumPy waits for any read that is pending on standard input, so that must be no pipe.
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)  # a stray print must not land among the replies
     _confine()
     requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(requests,), daemon=True).start()
+    threading.Thread(target=_listen, args=(source, requests), daemon=True).start()
     context = pickle.loads(requests.get())
     write_message(replies, _reply(_warm_up))
     while True:

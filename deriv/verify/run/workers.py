@@ -16,6 +16,7 @@ from contextlib import suppress
 from typing import IO, Any, TypeVar
 
 from deriv.errors import DerivError
+from deriv.notation.numbers import figures
 from deriv.verify.result import BUDGET
 from deriv.verify.run.worker_process import OUT_OF_TIME, read_message, write_message
 
@@ -89,7 +90,7 @@ class Worker:
             reply = self._replies.get(timeout=min(seconds, threading.TIMEOUT_MAX))
         except queue.Empty:
             self._stop()
-            raise Unfinished(f"the worker process gave no answer in {seconds:g} s") from None
+            raise Unfinished(f"the worker process gave no answer in {figures(seconds)} s") from None
         if reply is None:
             with suppress(subprocess.TimeoutExpired):
                 process.wait(5)
@@ -99,7 +100,7 @@ class Worker:
 
     def _cause_of_death(self, code: int) -> str:
         if code == OUT_OF_TIME:
-            return f"the budget of {self.budget:g} s of CPU time ran out; --budget raises it"
+            return f"the budget of {figures(self.budget)} s of CPU time ran out; --budget raises it"
         return f"the worker process died ({signal.strsignal(-code) if code < 0 else f'exit code {code}'})"
 
     def _stop(self) -> None:
@@ -139,7 +140,7 @@ def within_budget(budget: float, function: Callable[..., Answer], *args: object)
 
 def checked_budget(budget: float) -> float:
     if not 0 < budget <= _LONGEST_BUDGET:
-        raise DerivError(f"the budget must be above 0 and at most {_LONGEST_BUDGET:.0f} seconds, not {budget:g}")
+        raise DerivError(f"the budget must be above 0 and at most {_LONGEST_BUDGET:.0f} seconds, not {figures(budget)}")
     return budget
 
 

@@ -1,6 +1,7 @@
 from math import exp, pi, sin, sqrt
 
 import numpy as np
+import openpyxl
 import pytest
 from pytest import approx
 from scipy.integrate import solve_ivp
@@ -152,6 +153,21 @@ def test_an_expression_that_could_be_misread_is_refused(model, torque, message):
     big = model(coordinates=["q1"], kinetic="J1*diff(q1, t)**2/2", forces=["M_big*f*t"], units="any")
     with pytest.raises(DerivError, match=message):
         big.simulate(1, J1=1, f=1, M_big=torque)
+
+
+def test_inputs_are_read_as_tables_of_cases_are(disc, tmp_path):
+    path = tmp_path / "torque.csv"
+    path.write_text("sep=;\nBench run 4\n\nt;M;remark\nms;kN*m;\n0;0;idle\n# ramp\n1000;0,5;full\n")
+    with pytest.warns(UserWarning, match="not read: remark"):
+        assert disc.simulate(1, J1=1, inputs=path, points=2)["w1"][-1] == approx(250, rel=1e-9)
+    book = openpyxl.Workbook()
+    for row in (["t [s]", "M [N*m]"], [0, 0], [1, 500]):
+        book.active.append(row)
+    book.save(tmp_path / "torque.xlsx")
+    assert disc.simulate(1, J1=1, inputs=tmp_path / "torque.xlsx", points=2)["w1"][-1] == approx(250, rel=1e-9)
+    path.write_text("t,M\n0,0\n0.5,\n1,500\n")
+    with pytest.raises(DerivError, match="row 3: M is empty"):
+        disc.simulate(1, J1=1, inputs=path)
 
 
 def test_tables_against_time_and_against_speed(disc, tmp_path):

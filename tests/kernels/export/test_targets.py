@@ -3,6 +3,7 @@ import os
 from dataclasses import replace
 from pathlib import Path
 
+import kernel_faults
 import pytest
 
 from deriv.catalogue.catalogue import open_selection
@@ -42,7 +43,9 @@ def test_results_agree_with_fifty_digits(target, handbook):
     chosen = [(routine, cases) for routine, cases in handbook if routine.id in kept]
     assert len(chosen) > 0.9 * len(handbook) > (800 if os.environ.get("CI") else 50)
     tables = target.values([(routine, [case.inputs for case in cases]) for routine, cases in chosen])
-    faults = {routine.id: accuracy.faults(cases, rows) for (routine, cases), rows in zip(chosen, tables, strict=True)}
+    faults = {
+        routine.id: kernel_faults.faults(cases, rows) for (routine, cases), rows in zip(chosen, tables, strict=True)
+    }
     assert not any(faults.values()), "\n".join(f"{key}: {lines[0]}" for key, lines in faults.items() if lines)
 
 

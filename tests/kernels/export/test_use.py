@@ -11,7 +11,7 @@ from scipy.integrate import solve_ivp
 
 from deriv.catalogue.catalogue import open_selection
 from deriv.kernels.export import javascript, targets
-from deriv.kernels.export.gather import Verdict, gather
+from deriv.kernels.export.gather import Judgement, gather
 from deriv.kernels.export.names import Names
 
 AWKWARD = str(Path(__file__).with_name("awkward.toml"))
@@ -26,7 +26,7 @@ def only(name):
 @pytest.fixture(scope="module")
 def library():
     catalogue, ids = open_selection([AWKWARD])
-    return gather([(catalogue.get(key), Verdict("stated")) for key in ids])
+    return gather([(catalogue.get(key), Judgement("stated")) for key in ids])
 
 
 def test_a_renamed_symbol_never_takes_the_name_of_another():

@@ -3,21 +3,17 @@
 import re
 from typing import TYPE_CHECKING
 
+from deriv.notation.functions import FUNCTIONS, LATEX_ALIASES
 from deriv.notation.latex.reader.numbers import is_digit
 from deriv.notation.latex.reader.symbols import GREEK_NAMES
 from deriv.notation.latex.reader.tokens import WORD
-from deriv.notation.names import FUNCTION_ALIASES, FUNCTIONS
 from deriv.notation.tree import Node
 
 if TYPE_CHECKING:
     from deriv.notation.latex.reader.reader import Reader
 
 _OWN_FORMS = ("Piecewise", "diff", "Integral", "Sum", "Limit", "sqrt")
-_NAMES = {name: name for name in FUNCTIONS if name not in _OWN_FORMS} | FUNCTION_ALIASES
-_NAMES |= {"arccot": "acot", "cotg": "cot", "cosec": "csc", "sgn": "sign", "mod": "Mod", "sh": "sinh", "ch": "cosh"}
-_NAMES |= {"th": "tanh", "cth": "coth"}
-_NAMES |= {f"{ar}{name}": f"a{name}" for ar in ("ar", "arc") for name in ("sinh", "cosh", "tanh")}
-_INVERTIBLE = ("sin", "cos", "tan", "cot", "sinh", "cosh", "tanh")
+_NAMES = {name: name for name in FUNCTIONS if name not in _OWN_FORMS} | LATEX_ALIASES
 _BARE = re.compile(r"(?:arc)?(?:sin|cos|tan|cot|c?tg)h?|ln|lg|log|exp|inv|max|min|abs")
 _HIDDEN = re.compile(rf"sin|cos|tan|sqrt|frac|^pi$|^.?.?tg$|{'|'.join(sorted(n for n in GREEK_NAMES if len(n) > 2))}")
 _RATES = ("omega", "Omega", "pi")  # these lead an argument, as in sin ωt, and do not end it
@@ -61,12 +57,12 @@ def read_function(reader: "Reader") -> Node:
     if written == "log" and base is None:
         reader.doubt(r"\log", "the natural logarithm", r"write \ln, \lg or \log_{10}", start)
     if power is not None and power.op == "neg":
-        if str(power) != "-1" or name not in _INVERTIBLE:
+        if str(power) != "-1" or f"a{name}" not in FUNCTIONS:
             reader.fail(f"a negative power on {written} is ambiguous: it may mean the inverse function", start)
         reader.remark(f"{written}^-1 was read as the inverse function, a{name}.")
         name, power = f"a{name}", None
     args = _arguments(reader, name, written)
-    least, most = (1, 1) if name == "log" else FUNCTIONS[name]
+    least, most = (1, 1) if name == "log" else FUNCTIONS[name].arity
     if not least <= len(args) <= most:
         reader.fail(f"{written} cannot take {len(args)} argument{'s' * (len(args) > 1)}", start)
     call = Node("call", (*args, base) if base else args, name)
@@ -80,7 +76,7 @@ def read_function(reader: "Reader") -> Node:
 
 def _arguments(reader: "Reader", name: str, written: str) -> tuple[Node, ...]:
     if reader.peek() in BRACKETS:
-        return reader.listed(BRACKETS[reader.pop()], several=name != "log" and FUNCTIONS[name][1] > 1)
+        return reader.listed(BRACKETS[reader.pop()], several=name != "log" and FUNCTIONS[name].arity[1] > 1)
     if reader.peek() == "{" and reader.peek(reader.past_group(0)) not in ("_", "^", "°", "'"):
         reader.pop()
         return (reader.enclosed("}").bare(),)

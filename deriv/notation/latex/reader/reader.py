@@ -6,7 +6,6 @@ from typing import NoReturn
 
 from deriv.notation.latex.reader import calculus, numbers, rows
 from deriv.notation.latex.reader.functions import BRACKETS, function_here, read_function
-from deriv.notation.latex.reader.structure import assemble
 from deriv.notation.latex.reader.symbols import DOTS, Spellings, letter, read_symbol
 from deriv.notation.latex.reader.tokens import BREAK, RELATIONS, WIDE, WORD, Cursor, Token
 from deriv.notation.names import symbol_key
@@ -84,21 +83,24 @@ class Reader(Cursor):
         return _quotient(node, self.expression()) if not is_condition(node) and self.take(r"\over") else node
 
     def expression(self, one_term: bool = False) -> Node:
-        row: list[Node | str] = []
-        while True:
-            if self.take("+", "-") == "-":
-                row.append("-")
-            divides = "/" in row[-2:]
-            row.append(self.factor())
-            if sign := self.take("*", "/") or ("" if one_term else self.take("+", "-")):
-                row.append(sign)
-            elif self.starts_factor():
-                self.check_product(row[-1], divides)
-                row.append("*")
-            else:
-                return assemble(row)
+        terms = [self.term()]
+        while not one_term and (sign := self.take("+", "-")):
+            terms.append(Node("neg", (self.term(),)) if sign == "-" else self.term())
+        return Node("sum", tuple(terms)) if terms[1:] else terms[0]
 
-    def check_product(self, left: Node | str, divides: bool) -> None:
+    def term(self) -> Node:
+        """A sign in front belongs to the whole product, and a later one to its factor."""
+        is_negative, factors, divides = self.take("+", "-") == "-", [self.factor()], False
+        while (sign := self.take("*", "/")) or self.starts_factor():
+            if not sign:
+                self.check_product(factors[-1], divides)
+            factor = Node("neg", (self.factor(),)) if self.take("+", "-") == "-" else self.factor()
+            divides = sign == "/"
+            factors.append(Node("over", (factor,)) if divides else factor)
+        product = Node("product", tuple(factors)) if factors[1:] else factors[0]
+        return Node("neg", (product,)) if is_negative else product
+
+    def check_product(self, left: Node, divides: bool) -> None:
         """Refuse two things side by side that may not be a product."""
         if divides:
             self.fail(r"this is ambiguous: it may stand above or below the slash; add brackets, or use \frac")
@@ -107,7 +109,7 @@ class Reader(Cursor):
         numbers.refuse_unit(self, self.spellings.known)
         if numbers.starts_number(self) and self.text[self.token().at - 1].isalnum():
             self.fail(r"a number here is ambiguous; write \cdot before a factor, or _ before a subscript")
-        if isinstance(left, Node) and left.op == "number":
+        if (left := left.args[0] if left.op == "neg" else left).op == "number":
             rest = "".join(self.peek(n) for n in range(12))
             if numbers.starts_number(self):
                 self.fail(r"two numbers side by side are ambiguous; write \cdot between factors")

@@ -1,0 +1,1 @@
+"""The one reader of tables of numbers, in CSV files and workbooks."""
