@@ -26,11 +26,8 @@ def exact_digits(value: Any) -> str | None:
     if not (value.is_Rational and 10**60 % value.q == 0):
         return None
     decimal = (context := Context(prec=1000)).divide(value.p, value.q).normalize(context)
-    return (
-        f"{decimal:f}"
-        if -7 < decimal.adjusted() < 7 or len(decimal.as_tuple().digits) > 4 > -decimal.adjusted()
-        else f"{decimal:e}"
-    )
+    is_short = -5 < decimal.adjusted() < 6 or (len(decimal.as_tuple().digits) > 4 and decimal.adjusted() > -7)
+    return f"{decimal:f}" if is_short else f"{decimal:e}".replace("e+", "e")
 
 
 def with_unit(digits: str, unit: object) -> str:

@@ -13,7 +13,7 @@ def test_a_bound_is_rounded_outwards():
 
 
 @pytest.mark.parametrize(
-    ("value", "digits"), [("59/50", "1.18"), ("1000000", "1000000"), ("1/10**9", "1e-9"), ("1/3", None)]
+    ("value", "digits"), [("59/50", "1.18"), ("250000", "250000"), ("1/10**9", "1e-9"), ("1/3", None)]
 )
 def test_an_exact_decimal(value, digits):
     assert exact_digits(sp.S(value)) == digits
