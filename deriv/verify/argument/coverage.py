@@ -14,7 +14,6 @@ from deriv.numeric.defined import shaped
 from deriv.numeric.domain import Domain, Point, Range
 from deriv.verify.argument import solutions
 from deriv.verify.argument.problem import Argument, ProofProblem, Undecided, gap, on_sides
-from deriv.verify.argument.soundness import lowering
 
 _FORBIDDEN = {"<": {1}, "<=": {1}, ">": {-1}, ">=": {-1}, "!=": set(), "==": {1, -1}}
 _TRIES = 12
@@ -30,7 +29,7 @@ def may_fail(relation: sp.Rel, margin: sp.Expr, domain: Domain) -> bool:
 
 def claimed(argument: Argument, problem: ProofProblem) -> Domain:
     """The stated ranges under the formula's own `where`, without the premises' inequalities."""
-    symbols, lowered = argument.symbols, lowering(argument)
+    symbols, lowered = argument.symbols, argument.premises.functions.lowered
     ranges = {s: symbols[s.name].coherent_range() if s.name in symbols else r for s, r in problem.domain.ranges.items()}
     where = [c for c in argument.premises.where if not isinstance(c, sp.Eq)]
     conditions = [c.func(*(lowered(side).xreplace(problem.case) for side in c.args)) for c in where]
@@ -42,7 +41,9 @@ def require_unconfined(argument: Argument, problem: ProofProblem, branch: Branch
     if not any(isinstance(goal, sp.Eq) for goal in argument.goals):
         return
     for inline in (inline for inline in argument.premises.inline if not isinstance(inline.relation, sp.Eq)):
-        margin = lowering(argument)(gap(inline.relation)).xreplace(problem.case).xreplace(branch.values)
+        margin = (
+            argument.premises.functions.lowered(gap(inline.relation)).xreplace(problem.case).xreplace(branch.values)
+        )
         if margin.free_symbols <= problem.own:
             domain = claimed(argument, problem)
             solved = (on_sides(c, lambda side: side.xreplace(branch.values)) for c in domain.conditions)

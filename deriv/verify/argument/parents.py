@@ -20,7 +20,6 @@ from deriv.numeric.domain import Domain, Point, Range
 from deriv.verify.argument.coverage import claimed, may_fail, reached
 from deriv.verify.argument.premises import Citation, instantiated
 from deriv.verify.argument.problem import Argument, ProofProblem, gap, loose_range
-from deriv.verify.argument.soundness import lowering
 from deriv.verify.result import Outcome
 
 _TRIES = 8
@@ -144,7 +143,7 @@ def _cited(argument: Argument) -> Iterator[tuple[Citation, dict[str, sp.Expr]]]:
 
 def _inputs(argument: Argument) -> Iterator[tuple[Formula, str, sp.Expr]]:
     """Each parent, the name of each of its finite inputs, and what stands for that."""
-    lowered = lowering(argument)
+    lowered = argument.premises.functions.lowered
     for citation, mapping in _cited(argument):
         parent = citation.parent
         for name, term in mapping.items():
@@ -153,7 +152,7 @@ def _inputs(argument: Argument) -> Iterator[tuple[Formula, str, sp.Expr]]:
 
 
 def _conditions(argument: Argument) -> Iterator[tuple[Formula, sp.Rel]]:
-    lowered = lowering(argument)
+    lowered = argument.premises.functions.lowered
     for citation, mapping in _cited(argument):
         parent = citation.parent
         for node in (node for node in parent.where if set(node.names()) <= set(mapping)):

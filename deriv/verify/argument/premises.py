@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from deriv.algebra.jets import derivatives_taken
+from deriv.algebra.jets import Functions, derivatives_taken
 from deriv.catalogue import fields
 from deriv.catalogue.catalogue import Catalogue
 from deriv.catalogue.entry import Check
@@ -78,6 +78,10 @@ class Premises:
     def term(self, name: str) -> sp.Expr:
         item = self.scope.symbols[self.scope.spelling(name)]
         return function(item.name)(*map(symbol, item.depends)) if item.depends else symbol(item.name)
+
+    @property
+    def functions(self) -> Functions:
+        return Functions(frozenset(self.term(name) for name, item in self.scope.symbols.items() if item.depends))
 
     def read(self, text: str, units: str = "any") -> tuple[Node, Scope]:
         """Text in the check's symbols, with a scope to turn it into SymPy."""

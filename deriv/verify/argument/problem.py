@@ -213,7 +213,7 @@ def loose_ranges(argument: Argument) -> dict[sp.Symbol, Range]:
 
 def _problem(argument: Argument, domain: Domain, case: Point) -> ProofProblem | None:
     premises = argument.premises
-    functions = Functions(frozenset(premises.term(name) for name, item in argument.symbols.items() if item.depends))
+    functions = premises.functions
     conditions = [r for r in premises.where + argument.given if not isinstance(r, sp.Eq)]
     conditions = [c.func(*(functions.lowered(side.xreplace(case)) for side in c.args)) for c in conditions]
     if sp.false in conditions:

@@ -1,6 +1,6 @@
 """Proving or refuting the goals of an argument, and putting the result before the referee."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import islice
 
@@ -54,11 +54,8 @@ def conclude(method: str, argument: Argument, shown: Mapping[str, Symbol] | None
         except (Undecided, DerivError):
             proof = _Proof(argument, loose=False)
             proof.run()
-    except Undecided as reason:
-        return report(method, argument, UNDECIDED, str(reason), proof.steps)
-    except Refuted as found:
-        outcome = refutation(method, argument, found, shown or argument.premises.formula.symbols, proof.steps)
-        return refereed(outcome, argument, [(*proof.found[-1][:2], [found.point])])
+    except (Undecided, Refuted) as failure:
+        return failed(method, argument, failure, proof.found, proof.steps, shown or argument.premises.formula.symbols)
     verdict, message = (TESTED, "it agrees at every point tried, but no proof was found")
     if not proof.only_sampled:
         verdict, message = PROVED, ""
@@ -79,23 +76,32 @@ def _gaps(formula: Formula) -> list[str]:
     return [f"The formula {fault.removeprefix('It ')}" for fault in dict.fromkeys(found) if "is undefined" in fault]
 
 
-def report(method: str, argument: Argument, verdict: Verdict, message: str, steps: list[Step]) -> Outcome:
+def report(method: str, argument: Argument, verdict: Verdict, message: str = "", steps: Sequence[Step] = ()) -> Outcome:
     cited = [item for citation in argument.premises.citations for item in citation.parent.symbols.values()]
     shown = " ".join(step.math for step in (*argument.premises.steps, *steps))
     latex = {
         item.name: item.latex for item in (*cited, *argument.symbols.values()) if item.latex and item.name in shown
     }
-    steps = [*argument.premises.steps, *steps]
     parents = tuple(dict.fromkeys(citation.parent.id for citation in argument.premises.citations))
-    return Outcome(method, verdict, message, tuple(steps), parents=parents, extras={"latex": latex})
+    return Outcome(
+        method, verdict, message, (*argument.premises.steps, *steps), parents=parents, extras={"latex": latex}
+    )
 
 
-def refutation(
-    method: str, argument: Argument, found: Refuted, shown: Mapping[str, Symbol], steps: list[Step]
+def failed(
+    method: str,
+    argument: Argument,
+    failure: Undecided | Refuted,
+    found: Sequence[Found] = (),
+    steps: Sequence[Step] = (),
+    shown: Mapping[str, Symbol] | None = None,
 ) -> Outcome:
-    """Its witness gives the symbols in `shown`."""
-    witness = solutions.describe(found.point, shown)
-    return replace(report(method, argument, REFUTED, found.message, steps), witness=witness)
+    """A refutation, within the last family in `found`, goes before the referee. Its witness gives `shown`."""
+    if isinstance(failure, Undecided):
+        return report(method, argument, UNDECIDED, str(failure), steps)
+    witness = solutions.describe(failure.point, shown or argument.symbols)
+    outcome = replace(report(method, argument, REFUTED, failure.message, steps), witness=witness)
+    return refereed(outcome, argument, [(*found[-1][:2], [failure.point])])
 
 
 def solution_steps(problem: ProofProblem, branch: Branch) -> list[Step]:

@@ -1,12 +1,10 @@
 """What must hold of an argument before its conclusion counts: no circle, and no hidden restriction."""
 
 from collections import Counter
-from collections.abc import Callable
 
 import sympy as sp
 
 from deriv.algebra.elimination import INPUT, Branch, eliminate
-from deriv.algebra.jets import Functions
 from deriv.errors import DerivError
 from deriv.identities.identity import is_zero
 from deriv.intervals.factoring import factored
@@ -18,18 +16,13 @@ from deriv.verify.argument.premises import Inline
 from deriv.verify.argument.problem import Argument, ProofProblem, Undecided, gap, names_in, out_of_reach
 
 
-def lowering(argument: Argument) -> Callable[[sp.Basic], sp.Basic]:
-    varying = (argument.premises.term(name) for name, item in argument.symbols.items() if item.depends)
-    return Functions(frozenset(varying)).lowered
-
-
 def _calculus(node: Node) -> set[Node]:
     return {part for part in node.walk() if variable_of(part)}
 
 
 def refuse_restatement(argument: Argument) -> None:
     """An inline premise that is the conclusion in another arrangement, or under other names, proves nothing."""
-    premises, lowered = argument.premises, lowering(argument)
+    premises, lowered = argument.premises, argument.premises.functions.lowered
     ties = [Inline(n, r) for n, r in zip(premises.formula.where, premises.where, strict=True) if n.text == "="]
     written = set().union(*map(_calculus, premises.formula.written))
     domain = Domain({symbol(name): item.coherent_range() for name, item in argument.symbols.items()})
@@ -53,7 +46,7 @@ def _as_formula_reads(argument: Argument, node: Node) -> list[sp.Rel]:
 
 def _aliases(argument: Argument) -> dict[sp.Expr, sp.Expr]:
     """Helper symbols that inline premises make just another name for something."""
-    lowered = lowering(argument)
+    lowered = argument.premises.functions.lowered
     found: dict[sp.Expr, sp.Expr] = {}
     pairs = [tuple(map(lowered, i.relation.args)) for i in argument.premises.inline if isinstance(i.relation, sp.Eq)]
     for pair in pairs:
@@ -123,7 +116,7 @@ def _require_free_inputs(argument: Argument, problem: ProofProblem, fixed: list[
 
 def _redundant(argument: Argument, problem: ProofProblem) -> int:
     """How many of the formula's equations follow from its others. Such a one fixes no further symbol."""
-    premises, lowered = argument.premises, lowering(argument)
+    premises, lowered = argument.premises, argument.premises.functions.lowered
     assumed = [r for r in (*premises.claims, *premises.where) if r in argument.given and r not in argument.goals]
     rest = [gap(goal) for goal in problem.goals if isinstance(goal, sp.Eq)]
     rest += [lowered(gap(relation)).xreplace(problem.case) for relation in assumed if isinstance(relation, sp.Eq)]

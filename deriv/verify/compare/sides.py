@@ -130,9 +130,10 @@ def as_written(node: Node, scope: Scope) -> sp.Expr:
             parts.append(sp.Pow(base, exponent[0] if exponent else -1, evaluate=False))
         elif part.op == "call" and part.text in ("sqrt", "cbrt"):
             parts.append(sp.Pow(scope.numeric(part.args[0]), sp.S.Half, evaluate=False))
+        elif part.op == "call" and (spelled := FUNCTIONS[part.text].spelled):
+            visit(_with_argument(parse(spelled), part.args[0]))
         elif part.op == "call" and _may_lack_value(scope, part):
-            function = sympy_function({"lg": "log", "inv": "tan"}.get(part.text, part.text))
-            parts.extend([function(scope.numeric(part.args[0]), evaluate=False), scope.numeric(part)])
+            parts.extend([sympy_function(part.text)(scope.numeric(part.args[0]), evaluate=False), scope.numeric(part)])
         elif part.op == "call":
             parts.append(scope.numeric(part))
 
@@ -144,4 +145,8 @@ def _may_lack_value(scope: Scope, call: Node) -> bool:
     """Of a function of one argument, unless that is an angle in other units than radians."""
     row = FUNCTIONS[call.text]
     is_plain = scope.units == "any" or all(scope.symbols[name].unit.angle_scale == 1 for name in call.names())
-    return bool(row.needs or row.spelled) and row.arity[0] == 1 and (is_plain or row.angle != "takes")
+    return bool(row.needs) and row.arity[0] == 1 and (is_plain or row.angle != "takes")
+
+
+def _with_argument(node: Node, x: Node) -> Node:
+    return x if node.op == "name" else Node(node.op, tuple(_with_argument(arg, x) for arg in node.args), node.text)

@@ -29,7 +29,7 @@ from deriv.verify.argument.hand_over import Found, refereed
 from deriv.verify.argument.parents import Misuse
 from deriv.verify.argument.premises import PREMISE_KEYS, Premises
 from deriv.verify.argument.problem import Argument, ProofProblem, Refuted, Undecided, open_argument, problems
-from deriv.verify.argument.proof import refutation, report
+from deriv.verify.argument.proof import failed, report
 from deriv.verify.referee import case
 from deriv.verify.result import CertifiedError, Outcome, Step
 
@@ -73,13 +73,12 @@ def run(check: Check, catalogue: Catalogue) -> Outcome:
                 misuse.add_direct(argument, domain, branch.values)
                 misuse.add_indirect(argument, problem, branch)
     except Undecided as reason:
-        return report(check.method, argument, UNDECIDED, str(reason), [])
+        return failed(check.method, argument, reason)
     except Refuted as hole:
-        outcome = refutation(check.method, argument, hole, argument.symbols, [])
-        return refereed(outcome, _as_bound(argument, None), [(problem, branch, [hole.point])])
+        return failed(check.method, _as_bound(argument, None), hole, [(problem, branch, [])])
     outcome = misuse.recorded(_outcome(check, argument, curves, tolerance))
     if outcome.verdict == REFUTED and not argument.premises.relations and not _is_own_exact_form(argument):
-        return report(check.method, argument, UNDECIDED, str(advice.no_exact_form()), [])
+        return failed(check.method, argument, advice.no_exact_form())
     if outcome.verdict == UNDECIDED:
         return outcome
     return refereed(outcome, _as_bound(argument, tolerance), found, confined)

@@ -16,9 +16,9 @@ from deriv.intervals.signs import doubts, signs_of
 from deriv.intervals.values import sign_at
 from deriv.notation.symbolic import symbol, to_text
 from deriv.notation.tree import Node
-from deriv.numeric.defined import difference
+from deriv.numeric.defined import difference, shaped
 from deriv.numeric.domain import Domain, Point
-from deriv.verdict import PROVED, UNDECIDED
+from deriv.verdict import PROVED
 from deriv.verify.argument import solutions, soundness
 from deriv.verify.argument.hand_over import Found, refereed
 from deriv.verify.argument.parents import Misuse
@@ -33,7 +33,7 @@ from deriv.verify.argument.problem import (
     out_of_reach,
     problems,
 )
-from deriv.verify.argument.proof import conclude, refutation, report
+from deriv.verify.argument.proof import conclude, failed, report
 from deriv.verify.referee import case
 from deriv.verify.result import Outcome, Step
 
@@ -60,52 +60,46 @@ def run(check: Check, catalogue: Catalogue) -> Outcome:
     located = [goal for goal in argument.goals if names_in(goal.lhs) & names_in(place) and goal.lhs.count_ops() < 3]
     if "value" not in check.options and len(located) < len(argument.goals):
         raise DerivError(f"`value` is missing: name the formula's symbol for the {word}")
-    typed = dict(zip(argument.goals, argument.typed_goals, strict=True))
-    typed_place = premises.typed_value(premises.scope.symbols[variable], fields.as_text(check.options["at"]))
-    best = case.at(case.name(quantity), {variable: typed_place})
+    at = fields.as_text(check.options["at"])
+    best = case.at(case.name(quantity), {variable: premises.typed_value(premises.scope.symbols[variable], at)})
+    given = _assuming(argument, located)
     search = replace(
-        argument,
-        given=[*argument.given, *located],
+        given,
         goals=[sp.Eq(symbol(quantity), place, evaluate=False)],  # only to have both expressed in the free symbols
-        typed_given=[*argument.typed_given, *(typed[goal] for goal in located)],
         typed_goals=[Node("relation", (case.name(quantity), best), "<=" if sense > 0 else ">=")],
         kept={symbol(variable)},
     )
     found: list[Found] = []
     try:
         misuse = _show_best(search, quantity, symbol(variable), sense, found)
-    except Undecided as reason:
-        return report(check.method, argument, UNDECIDED, str(reason), [])
-    except Refuted as better:
-        outcome = refutation(check.method, argument, better, argument.symbols, [])
-        return refereed(outcome, search, [(*found[-1][:2], [better.point])])
-    words = f"Over the whole range of {variable}, {quantity} has its {word} at"
-    premises.steps.append(Step(words, f"{variable} = {fields.as_text(check.options['at'])}"))
-    outcome = first = refereed(report(check.method, argument, PROVED, "", []), search, found)
-    if first.verdict == PROVED and len(located) < len(argument.goals):
-        text = fields.text(check.options, "value")
-        value, typed_value = (
-            read(premises.scope.symbols[quantity], text) for read in (premises.value_for, premises.typed_value)
-        )
-        there = [sp.Eq(symbol(variable), place, evaluate=False), sp.Eq(symbol(quantity), value, evaluate=False)]
-        typed_there = [
-            Node("relation", (case.name(a), b), "=") for a, b in ((variable, typed_place), (quantity, typed_value))
-        ]
-        goals = [goal for goal in argument.goals if goal not in located]
-        valued = replace(
-            argument,
-            given=[*search.given, *there],
-            goals=goals,
-            typed_given=[*search.typed_given, *typed_there],
-            typed_goals=[typed[goal] for goal in goals],
-        )
-        outcome = conclude(check.method, valued)
-        outcome = replace(
-            outcome,
-            assumptions=(*first.assumptions, *outcome.assumptions),
-            refereed=first.refereed and outcome.refereed,
-        )
+    except (Undecided, Refuted) as failure:
+        return failed(check.method, search, failure, found)
+    premises.steps.append(
+        Step(f"Over the whole range of {variable}, {quantity} has its {word} at", f"{variable} = {at}")
+    )
+    outcome = refereed(report(check.method, argument, PROVED), search, found)
+    if outcome.verdict == PROVED and given.goals:
+        outcome = _with_value(outcome, given, {variable: at, quantity: fields.text(check.options, "value")})
     return replace(misuse.recorded(outcome), range_free=False)
+
+
+def _assuming(argument: Argument, taken: list[sp.Rel]) -> Argument:
+    """With some of its goals among its premises."""
+    typed = dict(zip(argument.goals, argument.typed_goals, strict=True))
+    goals = [goal for goal in argument.goals if goal not in taken]
+    given, typed_given = [*argument.given, *taken], [*argument.typed_given, *map(typed.__getitem__, taken)]
+    return replace(argument, given=given, goals=goals, typed_given=typed_given, typed_goals=[typed[g] for g in goals])
+
+
+def _with_value(place: Outcome, argument: Argument, there: dict[str, str]) -> Outcome:
+    """The outcome on the best place, joined with the proof of the goals once the symbols have their values `there`."""
+    premises = argument.premises
+    for name, text in there.items():
+        item = premises.scope.symbols[name]
+        argument.given.append(sp.Eq(symbol(name), premises.value_for(item, text), evaluate=False))
+        argument.typed_given.append(Node("relation", (case.name(name), premises.typed_value(item, text)), "="))
+    value = conclude(place.method, argument)
+    return replace(value, assumptions=place.assumptions + value.assumptions, refereed=place.refereed and value.refereed)
 
 
 def _show_best(search: Argument, quantity: str, variable: sp.Symbol, sense: int, found: list[Found]) -> Misuse:
@@ -155,7 +149,7 @@ def _better_point(lead: sp.Expr, variable: sp.Symbol, best: sp.Expr, domain: Dom
 
 def _rises_then_falls(curve: sp.Expr, slope: sp.Expr, variable: sp.Symbol, best: sp.Expr, domain: Domain) -> bool:
     """The slope's sign is that of a factor which falls through zero at the place."""
-    if curve.has(sp.Piecewise, sp.floor, sp.ceiling, sp.sign, sp.Mod) or next(doubts(curve, domain), None):
+    if curve.has(*shaped("step", "jump")) or next(doubts(curve, domain), None):
         return False
     for candidate in (slope, factored(sp.trigsimp(slope))):
         for factor in sp.Mul.make_args(candidate):

@@ -8,6 +8,7 @@ import sympy as sp
 
 from deriv.catalogue.model import Model
 from deriv.identities.identity import Proof, is_zero, prove
+from deriv.intervals.program import symbols_of
 from deriv.intervals.signs import signs_of
 from deriv.mechanics.linear_system import LinearSystem, Row, Span, Unsolvable, cancels, coefficients
 from deriv.notation.numbers import figures
@@ -122,7 +123,7 @@ class _Comparison:
             sides = below * gap, above * lagrange.residuals[row]
             if (proof := prove(*sides, self.model.plain_domain(*sides))).verdict in (PROVED, TESTED):
                 return self.accept(number, node, multiple, proof)
-        solved = {item: lagrange.solution(item) for item in _ordered(left, right) if item in lagrange.numbers}
+        solved = {item: lagrange.solution(item) for item in symbols_of(left, right) if item in lagrange.numbers}
         sides = left.xreplace(solved), right.xreplace(solved)
         proof = prove(*sides, self.model.plain_domain(*sides, *solved.values()))
         if proof.verdict == REFUTED:
@@ -178,10 +179,6 @@ class _Comparison:
         assumptions, range_free = tuple(dict.fromkeys(self.assumptions)), verdict == PROVED and self.range_free
         outcome = Outcome(_METHOD, verdict, message, tuple(self.steps), assumptions, range_free=range_free)
         return outcome if verdict == UNDECIDED else unjudged(outcome, FROM_ENERGIES)
-
-
-def _ordered(*exprs: sp.Expr) -> list[sp.Symbol]:
-    return sorted({item for expr in exprs for item in expr.free_symbols}, key=lambda item: item.name)
 
 
 def _factors(expr: sp.Expr) -> list[sp.Expr]:

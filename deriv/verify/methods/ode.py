@@ -5,7 +5,7 @@ from sympy.core.function import AppliedUndef
 
 from deriv.algebra.calculus import between
 from deriv.algebra.elimination import Branch, denominators
-from deriv.algebra.jets import Functions, calculus_parts, substituted
+from deriv.algebra.jets import calculus_parts, substituted
 from deriv.catalogue import fields
 from deriv.catalogue.catalogue import Catalogue
 from deriv.catalogue.entry import Check
@@ -16,10 +16,9 @@ from deriv.notation.symbolic import symbol, to_text
 from deriv.notation.tree import Node
 from deriv.numeric.defined import requirements, shaped
 from deriv.numeric.domain import REAL, Domain, Range
-from deriv.verdict import UNDECIDED
 from deriv.verify.argument.premises import PREMISE_KEYS, Premises
 from deriv.verify.argument.problem import Argument, Undecided, gap, on_sides, open_argument
-from deriv.verify.argument.proof import conclude, report
+from deriv.verify.argument.proof import conclude, failed
 from deriv.verify.referee import case
 from deriv.verify.result import Outcome, Step
 
@@ -62,7 +61,7 @@ def run(check: Check, catalogue: Catalogue) -> Outcome:
     try:
         _require_regular(premises, odes, others, orders, solution, between(formula.domain(), variable, start, variable))
     except Undecided as reason:
-        return report(check.method, argument, UNDECIDED, str(reason), [])
+        return failed(check.method, argument, reason)
     premises.steps.append(Step("The equation is regular, so it has no other solution with these conditions"))
     return conclude(check.method, argument)
 
@@ -144,8 +143,7 @@ def _require_regular(
     premises: Premises, odes: list[sp.Rel], others: list[sp.Rel], orders: dict, solution: dict, path: Domain
 ) -> None:
     """Picard's conditions all the way from the start: smooth, solvable for its highest derivatives, and no pole."""
-    symbols = premises.scope.symbols
-    functions = Functions(frozenset(premises.term(name) for name, item in symbols.items() if item.depends))
+    symbols, functions = premises.scope.symbols, premises.functions
     variable = next(iter(orders)).args[-1]
     letters = [functions.letter(part) for relation in odes + others for part in calculus_parts(relation)]
     ranges = dict.fromkeys(letters, REAL) | {symbol(name): item.coherent_range() for name, item in symbols.items()}
@@ -153,9 +151,8 @@ def _require_regular(
     for relation in odes + others:
         rough = [*relation.atoms(*_ROUGH), *(p for p in relation.atoms(sp.Pow, sp.Function) if _has_edge(p))]
         for part in (part for part in rough if part.args[0].has(AppliedUndef) or isinstance(part, sp.Piecewise)):
-            if not isinstance(part, sp.Pow | sp.Abs | sp.sign) or 0 in signs_of(
-                functions.lowered(part.args[0]), domain
-            ):
+            is_smooth_off_zero = isinstance(part, sp.Pow | sp.Abs | sp.sign)
+            if not is_smooth_off_zero or 0 in signs_of(functions.lowered(part.args[0]), domain):
                 raise Undecided(f"{to_text(part)} is not smooth on the range, so there may be other solutions")
     highest = [functions.letter(f.diff(variable, order)) for f, order in orders.items()]
     equations = [functions.lowered(gap(ode)) for ode in odes]
