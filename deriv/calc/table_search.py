@@ -48,7 +48,7 @@ class RowFinder:
         key, *rest = keys
         if self._lacks(key):
             return self._whatever(key, records, rest, column)
-        if inside := [record for record in records if _holds(record[key.name], self.given[key.name])]:
+        if inside := [record for record in records if record[key.name].holds(self.given[key.name])]:
             return self._read(inside, rest, column)
         if key.match in _CHOOSING:
             raise self._off_table(key, records)
@@ -118,7 +118,7 @@ class RowFinder:
         if column.match not in ROUNDINGS or self._lacks(column):
             return Reading(str(cell), unit)
         # An end such as "<=40" takes what lies beyond it, but never rounds the wrong way.
-        edge, value = cell.low if cell.low.is_finite else cell.high, self.given[column.name]  # type: ignore[union-attr]
+        edge, value = cell.edge, self.given[column.name]
         return Reading({"up": max(edge, value), "down": min(edge, value)}.get(column.match, edge), unit)
 
     def _place(self, record: Record) -> str:
@@ -130,13 +130,9 @@ class RowFinder:
 
     def _off_table(self, key: Column, records: Records) -> DerivError:
         others = [k for k in self.table.keys if k is not key and k.match in _CHOOSING and not self._lacks(k)]
-        chosen = [self._stated(k) for k in others if all(_holds(r[k.name], self.given[k.name]) for r in records)]
+        chosen = [self._stated(k) for k in others if all(r[k.name].holds(self.given[k.name]) for r in records)]
         where = f"for {', '.join(chosen)} " if chosen else ""
         return DerivError(f"{self._stated(key)} is off the table: {where}it has {_span(key, records)}")
-
-
-def _holds(cell: Cell, value: str | sp.Expr) -> bool:
-    return cell.text in (value, ANY) if isinstance(value, str) else cell.holds(value)
 
 
 def _cells(key: Column, records: Records) -> list[Cell]:

@@ -39,11 +39,16 @@ class Cell:
     def value(self) -> sp.Expr | None:
         return self.low if self.low == self.high else None
 
-    def holds(self, number: sp.Expr) -> bool:
-        if self.text == ANY:
-            return True
-        above = number > self.low if self.open_low else number >= self.low
-        return bool(above and (number < self.high if self.open_high else number <= self.high))
+    @property
+    def edge(self) -> sp.Expr:
+        """The lower end of a number or a band, unless only the higher is finite."""
+        return self.high if self.low == -sp.oo else self.low
+
+    def holds(self, value: str | sp.Expr) -> bool:
+        if self.text == ANY or isinstance(value, str):
+            return self.text in (ANY, value)
+        above = value > self.low if self.open_low else value >= self.low
+        return bool(above and (value < self.high if self.open_high else value <= self.high))
 
     def __str__(self) -> str:
         """As a book would print it."""

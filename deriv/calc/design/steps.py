@@ -2,9 +2,8 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import replace
 
-from deriv.calc.answer import Answer
+from deriv.calc.answer import Answer, Value
 from deriv.calc.design.plan import Plan, Task
 from deriv.calc.design.record import Criterion, Done
 from deriv.calc.design.terms import Datum, Values, each, tidy
@@ -12,8 +11,8 @@ from deriv.calc.evaluate import evaluate
 from deriv.calc.lookup import look_up
 from deriv.calc.table_keys import read_keys
 from deriv.catalogue.formula import Formula
-from deriv.catalogue.table import Column, Table
-from deriv.catalogue.table_cells import ANY, Cell
+from deriv.catalogue.table import Table
+from deriv.catalogue.table_cells import ANY, GAPS
 from deriv.errors import DerivError
 from deriv.notation.numbers import figures
 from deriv.notation.units import Unit, conversion
@@ -82,7 +81,7 @@ def _answers(task: Task, fed: Mapping[str, Datum], target: str | None = None) ->
     return each(answer, *(fed[name] for name in single))
 
 
-def _in_unit(answer: Answer, unit: Unit) -> Datum:
+def _in_unit(answer: Value, unit: Unit) -> Datum:
     if isinstance(answer.value, str):
         return answer.value
     factor, shift = conversion(answer.unit, unit)
@@ -123,19 +122,9 @@ def _series(plan: Plan, task: Task, table: Table, values: Values) -> list[Datum]
     column = table.column(source)
     keys, _ = read_keys(table, {key: term.value(values) for key, term in task.feeds.items()})
     keys.pop(source, None)
-    records = [r for r in table.records if all(_fits(r[key], table.column(key), value) for key, value in keys.items())]
-    cells = [record[source] for record in records if record[source].text not in ("-", "?", ANY)]
+    records = [r for r in table.records if all(r[key].holds(value) for key, value in keys.items())]
+    cells = [record[source] for record in records if record[source].text not in (*GAPS, ANY)]
     if column.is_text:
         return [cell.text for cell in cells]
-    ends = [cell.low if cell.low is not None and cell.low.is_finite else cell.high for cell in cells]
-    answer = Answer(source, 0.0, column.symbol.unit)
-    return [
-        _in_unit(replace(answer, value=float(end)), plan.slots[name].symbol.unit) for end in ends if end is not None
-    ]
-
-
-def _fits(cell: Cell, key: Column, value: Datum) -> bool:
-    if cell.text == ANY or key.is_text:
-        return cell.text in (ANY, value)
-    above = value > cell.low if cell.open_low else value >= cell.low
-    return bool(above and (value < cell.high if cell.open_high else value <= cell.high))
+    unit = plan.slots[name].symbol.unit
+    return [_in_unit(Value(source, float(cell.edge), column.symbol.unit), unit) for cell in cells]
