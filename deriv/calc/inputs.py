@@ -9,7 +9,7 @@ import sympy as sp
 from deriv.catalogue.symbols import Symbol, check_name
 from deriv.errors import DerivError, blame, suggest
 from deriv.notation.names import symbol_key
-from deriv.notation.numbers import figures
+from deriv.notation.numbers import figures, with_unit
 from deriv.notation.quantity import read_quantity, split_quantity
 from deriv.notation.units import convert
 
@@ -87,5 +87,5 @@ def _split_list(text: str, item: Symbol) -> list[sp.Expr]:
 def _allowed(number: sp.Expr, item: Symbol) -> sp.Expr:
     if item.values and number not in item.values:
         choices = " or ".join(figures(value) for value in item.values)
-        raise DerivError(f"it can only be {choices}{'' if item.unit.text == '1' else f' {item.unit}'}")
+        raise DerivError(f"it can only be {with_unit(choices, item.unit)}")
     return number

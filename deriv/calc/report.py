@@ -13,7 +13,7 @@ from deriv.catalogue.entry import LAWS
 from deriv.catalogue.formula import Formula
 from deriv.catalogue.readings import dimension_gauge, name_dimension, only_symbolic_powers_mismatch
 from deriv.catalogue.symbols import Symbol
-from deriv.errors import DerivError
+from deriv.errors import DerivError, blame
 from deriv.notation.numbers import amount, figures, percent
 from deriv.notation.symbolic import symbol
 from deriv.notation.units import Unit, conversion, parse_unit
@@ -150,10 +150,8 @@ def _converted(item: Symbol, number: Real, unit: Unit | None) -> Value:
         if own.offset and unit.dimension == own.dimension:  # known to be a temperature, so K is not ambiguous
             factor, shift = own.scale / unit.scale, unit.from_coherent(own.offset)
         else:
-            try:
+            with blame(item.name):
                 factor, shift = conversion(own, unit)
-            except DerivError as error:
-                raise DerivError(f"{item.name}: {error}") from None
         number = number * real(factor) + real(shift)
     if not math.isfinite(float(number)) or (number and not float(number)):
         raise NoSolution(f"{item.name} is too {'large' if abs(number) > 1 else 'small'} to be given as a number")
@@ -192,5 +190,5 @@ def _verdict(item: Relation, values: Values) -> str:
     if item.is_equation:
         return _how_close(item, values)
     margin, met = _margin(item, values), real(item.numeric, values)
-    amount = "" if margin is None else f" {'with a margin of' if met else 'by'} {figures(abs(100 * margin), 3)}%"
-    return f"{item.written} {'holds' if met else 'fails'}{amount}"
+    extent = "" if margin is None else f" {'with a margin of' if met else 'by'} {percent(abs(margin))}%"
+    return f"{item.written} {'holds' if met else 'fails'}{extent}"

@@ -10,7 +10,7 @@ from deriv.calc.table_keys import Given, listed
 from deriv.catalogue.table import ROUNDINGS, Column, Record, Table
 from deriv.catalogue.table_cells import ANY, GAPS, Cell
 from deriv.errors import DerivError
-from deriv.notation.numbers import amount
+from deriv.notation.numbers import amount, figures, with_unit
 from deriv.notation.units import Unit, convert
 
 Records = Sequence[Record]
@@ -60,7 +60,7 @@ class RowFinder:
             self.notes[f"{self._stated(key)} is rounded {'up' if up else 'down'} to {rounded}."] = None
             return self._read(above if up else below, rest, column)
         ends = self._read(below, rest, column), self._read(above, rest, column)
-        between = f"{key.name} = {amount(low, Unit())} and {amount(high, key.symbol.unit)}"
+        between = f"{key.name} = {figures(low)} and {amount(high, key.symbol.unit)}"
         if column is key or ends[0] == ends[1]:
             return Reading(value, key.symbol.unit) if column is key else ends[0]
         if column.match or any(isinstance(end.value, str) for end in ends):
@@ -140,7 +140,7 @@ def _cells(key: Column, records: Records) -> list[Cell]:
 
 
 def _with_unit(key: Column, text: str) -> str:
-    return text if key.symbol.unit.text == "1" or text == "any" else f"{text} {key.symbol.unit}"
+    return text if text == "any" else with_unit(text, key.symbol.unit)
 
 
 def _span(key: Column, records: Records) -> str:
@@ -153,4 +153,4 @@ def _span(key: Column, records: Records) -> str:
         ends = {"from": low, "up to": high}
         finite = (f"{word} {amount(end, key.symbol.unit)}" for word, end in ends.items() if end.is_finite)
         return next(finite, "any value")
-    return f"{amount(low, Unit())} to {amount(high, key.symbol.unit)}"
+    return f"{figures(low)} to {amount(high, key.symbol.unit)}"

@@ -8,7 +8,6 @@ from deriv.catalogue import fields
 from deriv.catalogue.readings import dimension_gauge, dimension_of
 from deriv.catalogue.scope import TIME, Scope, merged
 from deriv.errors import DerivError, blame
-from deriv.notation.homogeneity import Mismatch
 from deriv.notation.names import symbol_key
 from deriv.notation.quantity import read_quantity, split_quantity
 from deriv.notation.symbolic import to_text
@@ -83,11 +82,8 @@ class Values:
 
     def _checked(self, node: Node, key: str) -> str:
         unit, scope = parse_unit(_ROLES[key].unit), self._scope.narrowed([node])
-        try:
-            is_right = dimension_gauge(scope).measure(node) in (None, dimension_of(unit))
-        except Mismatch:
-            is_right = False
-        if not is_right:
+        gauge = dimension_gauge(scope)
+        if gauge.mismatch(node) or gauge.measure(node) not in (None, dimension_of(unit)):
             raise DerivError(f"the {key} {node} is not in {unit}")
         if key == "capacity" and node.op != "name":
             raise DerivError("`capacity` is a quantity or one symbol; a run may give that symbol an expression")

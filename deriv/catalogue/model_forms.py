@@ -13,13 +13,13 @@ from deriv.mechanics.motion import Matrices, accelerations
 from deriv.notation.symbolic import symbol, to_text
 from deriv.notation.units import parse_unit
 
-_RATE = re.compile(r"diff\((\w+), t(?:, (\d+))?\)")
+RATE = re.compile(r"diff\((\w+), t(?:, (\d+))?\)")
 _LARGEST_BLOCK = 6  # coordinates coupled through the mass matrix; its inverse in closed form grows as a factorial
 
 
 def described(model: Model, item: sp.Symbol) -> Symbol:
     """The declaration of a plain symbol. A rate without a name gets one: diff(q, t) is q_dot, in q's unit a second."""
-    if not (rate := _RATE.fullmatch(item.name)):
+    if not (rate := RATE.fullmatch(item.name)):
         return model.symbols[item.name]
     base, order = model.symbols[rate[1]], int(rate[2] or 1)
     name = f"{base.name}_{'d' * order}ot"

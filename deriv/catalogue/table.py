@@ -15,6 +15,7 @@ from deriv.catalogue.table_cells import ANY, Cell, cell_text, is_name, name_key,
 from deriv.errors import DerivError, blame, suggest
 from deriv.notation.latex.commands import check_latex
 from deriv.notation.names import symbol_key
+from deriv.notation.numbers import with_unit
 from deriv.notation.units import parse_unit
 
 ROUNDINGS = ("up", "down", "nearest")
@@ -47,12 +48,9 @@ class Heading:
     at: tuple[tuple[Column, Cell], ...] = ()
 
     def __str__(self) -> str:
-        places = (f"{key.name} {cell}{_unit(key, ' {}')}" for key, cell in self.at)
-        return ", ".join([self.column.name + _unit(self.column, " [{}]"), *places])
-
-
-def _unit(column: Column, form: str) -> str:
-    return "" if column.symbol.unit.text == "1" else form.format(column.symbol.unit)
+        name, unit = self.column.name, self.column.symbol.unit
+        places = (with_unit(f"{key.name} {cell}", key.symbol.unit) for key, cell in self.at)
+        return ", ".join([name if unit.text == "1" else f"{name} [{unit}]", *places])
 
 
 @dataclass(frozen=True, kw_only=True)

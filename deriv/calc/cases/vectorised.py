@@ -20,7 +20,7 @@ from deriv.catalogue.symbols import Symbol
 from deriv.errors import DerivError
 from deriv.kernels.formula_kernel import formula_kernel
 from deriv.kernels.kernel import kernel
-from deriv.notation.numbers import figures
+from deriv.notation.numbers import amount, figures
 from deriv.notation.symbolic import symbol
 from deriv.notation.units import conversion
 from deriv.numeric.reals import ends_of
@@ -197,8 +197,7 @@ class _Batch:
             if item.integer:
                 complaints.append((abs(values[x] - np.rint(values[x])) > 1e-9, "should be a whole number"))
             for rows, complaint in complaints:
-                ending = f"{'' if item.unit.text == '1' else f' {item.unit}'} {complaint}"
-                yield rows, [f"{item.name} = {figures(number)}{ending}" for number in values[x][rows].tolist()]
+                yield rows, [f"{item.name} = {amount(n, item.unit)} {complaint}" for n in values[x][rows].tolist()]
         for condition in (condition for condition in system.where if not condition.unknowns(values)):
             rows = ~self.is_met(condition, *_function(*condition.numeric.args)(values))
             yield rows, [f"the formula holds only where {condition.written}, which is not so here"] * int(rows.sum())

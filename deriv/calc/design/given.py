@@ -75,7 +75,6 @@ def range_warnings(plan: Plan, values: Mapping[str, Datum]) -> Iterator[str]:
     for name, item in plan.inputs.items():
         if name in values and item.symbol and item.symbol.range and item.symbol.default is None:
             low, high = item.symbol.range
-            numbers = values[name] if isinstance(values[name], tuple) else (values[name],)
-            if not all(low <= number <= high for number in numbers):
+            if not all(low <= number <= high for number in as_list(values[name])):
                 unit = item.symbol.unit
                 yield f"{name} = {shown(values[name], unit)} is outside {figures(low)} to {shown(float(high), unit)}"

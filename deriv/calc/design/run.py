@@ -7,7 +7,7 @@ from deriv.calc.design import steps
 from deriv.calc.design.given import range_warnings, read_given, read_value
 from deriv.calc.design.plan import Plan, Task
 from deriv.calc.design.record import Design, Done, shown
-from deriv.calc.design.terms import Datum, each
+from deriv.calc.design.terms import Datum, as_list, each
 from deriv.errors import DerivError, blame
 
 MOST_TRIALS = 5000
@@ -98,7 +98,7 @@ class _Runner:
             direction, unit = done.task.step.texts["to"], self.plan.slots[name].symbol.unit
             sense = {"up": 1, "down": -1}.get(direction, 0)
             wrong = each(lambda mine, theirs, sense=sense: sense * (mine - theirs) < 0, fixed[name], done.found[name])
-            if any(wrong) if isinstance(wrong, tuple) else wrong:
+            if any(as_list(wrong)):
                 rounded = f"{shown(done.found[name], unit)} that rounding {direction} gives"
                 warnings.append(
                     f"{name} = {shown(fixed[name], unit)} is {'below' if sense > 0 else 'above'} the {rounded}"

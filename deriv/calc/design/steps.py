@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from deriv.calc.answer import Answer, Value
 from deriv.calc.design.plan import Plan, Task
 from deriv.calc.design.record import Criterion, Done
-from deriv.calc.design.terms import Datum, Values, each, tidy
+from deriv.calc.design.terms import Datum, Values, as_list, each, tidy
 from deriv.calc.evaluate import evaluate
 from deriv.calc.lookup import look_up
 from deriv.calc.table_keys import read_keys
@@ -42,10 +42,10 @@ def perform(plan: Plan, task: Task, values: Values) -> Done:
     fed = _spread(task.entry, {name: term.value(values) for name, term in task.feeds.items()})
     answers = {name: _answers(task, fed, source) for name, source in task.results.items()} or {"": _answers(task, fed)}
     found = {n: each(lambda a, n=n: _in_unit(a, plan.slots[n].symbol.unit), answers[n]) for n in task.results}
-    every = [answer for item in answers.values() for answer in (item if isinstance(item, tuple) else (item,))]
+    every = [answer for item in answers.values() for answer in as_list(item)]
     unmet = dict.fromkeys(text for answer in every for text in answer.unmet)
     criteria = [Criterion(f"{task.entry.id} holds only where {text}", False) for text in unmet]
-    if task.step.kind == "check" or (_is_tested(every)):
+    if task.step.kind == "check" or _is_tested(every):
         criteria.append(_criterion(task, every))
     notes = [note for answer in every for note in answer.notes] if isinstance(task.entry, Table) else []
     warnings = [w for answer in every for w in answer.warnings if not any(text in w for text in unmet)]
@@ -92,9 +92,8 @@ def _criterion(task: Task, answers: list[Answer]) -> Criterion:
     if any(answer.holds is None or answer.relation != "=" for answer in answers):
         raise DerivError(f"{task.step.entry} is not given all its values, so it cannot be tested")
     worst = min(answers, key=lambda answer: (answer.holds, answer.margin or 0))
-    assert task.entry is not None
-    relations = [str(node) for node in getattr(task.entry, "written", ()) if node.text != "="]
-    text = " and ".join(relations or map(str, getattr(task.entry, "written", ())))
+    written = getattr(task.entry, "written", ())
+    text = " and ".join([str(node) for node in written if node.text != "="] or map(str, written))
     return Criterion(text, bool(worst.holds), worst.margin, task.step.texts.get("advice", ""))
 
 

@@ -11,7 +11,7 @@ from deriv.calc.dynamics.expressions import read_expression
 from deriv.calc.inputs import spelling
 from deriv.calc.spreadsheets.table import Source
 from deriv.catalogue.model import Model
-from deriv.catalogue.model_forms import described
+from deriv.catalogue.model_forms import RATE, described
 from deriv.catalogue.symbols import Symbol
 from deriv.errors import DerivError, blame
 from deriv.mechanics.motion import slopes
@@ -144,7 +144,7 @@ class Setting:
         if item in self._inputs:
             given = self._inputs[item]
             return given.xreplace({other: self.value_of(other, asking) for other in given.free_symbols})
-        if rate := re.fullmatch(r"diff\((\w+), t(?:, (\d+))?\)", item.name):
+        if rate := RATE.fullmatch(item.name):
             return item if rate[1] in self._moving else self._rate(item, symbol(rate[1]), int(rate[2] or 1))
         own = self.symbols.get(item.name)
         if own is None or own.default is None or item.name in ("t", *self._moving):

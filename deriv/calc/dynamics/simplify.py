@@ -13,11 +13,11 @@ import numpy as np
 import scipy.linalg as la
 
 from deriv.calc.dynamics.modes import Modes, read_frequency
+from deriv.catalogue.driveline import GROUND
 from deriv.errors import DerivError, blame
 from deriv.notation.numbers import figures
 
 _MARGIN = 4
-GROUND = "ground"
 Link = tuple[str, str, float]  # its ends and its compliance
 
 
