@@ -15,13 +15,13 @@ def evaluate_entry(
     target: str | None = None,
     unit: str | None = None,
 ) -> Answer:
-    if catalogue.get(entry_id).type == "procedure":
+    entry = catalogue.get(entry_id)
+    if entry.type == "procedure":
         raise DerivError(f"{entry_id} is a procedure, not a formula; run it with `deriv design {entry_id}`")
-    if catalogue.get(entry_id).type == "table":
+    if entry.type == "table":
         from deriv.calc.lookup import look_up
         from deriv.catalogue.table import Table
 
-        table = catalogue.get(entry_id)
-        assert isinstance(table, Table)
-        return look_up(table, values, target, unit)
+        assert isinstance(entry, Table)
+        return look_up(entry, values, target, unit)
     return evaluate(catalogue.formula(entry_id), values, target, unit)

@@ -81,17 +81,14 @@ class System:
 
     def _faults(self, state: State) -> tuple[int, ...]:
         """Worst first. A `where` outranks a range, which is often only an estimate."""
-        found = [(x, state.values[x], *ends_of(self.symbols[x].stated_range())) for x in state.inputs]
+        outside = [x for x in state.inputs if not self.is_in_range(x, state.values[x])]
+        spans = ((state.values[x], *ends_of(self.symbols[x].stated_range())) for x in outside)
         return (
             len(state.failures),
             sum(item.is_equation and not item.is_met(state.values) for item in state.testable),
-            sum(
-                value <= 0 <= low or high <= 0 <= value
-                for x, value, low, high in found
-                if not self.is_in_range(x, value)
-            ),
+            sum(value <= 0 <= low or high <= 0 <= value for value, low, high in spans),
             len(self.broken_conditions(state.values)),
-            sum(not self.is_in_range(x, value) for x, value, *_ in found),
+            len(outside),
         )
 
     def _overshoot(self, state: State) -> Real:

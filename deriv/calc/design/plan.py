@@ -152,10 +152,8 @@ class _Planner:
         if step.kind == "round" and isinstance(entry, Table):
             match = step.texts["to"]
             columns = tuple(replace(c, match=match) if c.name == found[0] else c for c in entry.columns)
-            entry, feeds = (
-                replace(entry, columns=columns),
-                feeds | {found[0]: self.feed(offered[found[0]], step.subject)},
-            )
+            entry = replace(entry, columns=columns)
+            feeds[found[0]] = self.feed(offered[found[0]], step.subject)
         return Task(number, step, entry, feeds, terms, results)
 
     def check_choices(self, step: Instruction) -> None:

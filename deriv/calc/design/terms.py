@@ -66,12 +66,6 @@ def _constant(text: str, value: Datum) -> Term:
     return Term(text, (), lambda _: value)
 
 
-def _scope(slots: Mapping[str, Slot]) -> Scope:
-    return Scope(
-        {name: replace(slot.symbol, depends=()) if slot.symbol.depends else slot.symbol for name, slot in slots.items()}
-    )
-
-
 def slot_named(text: str, slots: Mapping[str, Slot]) -> str | None:
     key = symbol_key(text.strip())
     return next((name for name in slots if symbol_key(name) == key), None)
@@ -98,7 +92,7 @@ def term_for(target: Slot, text: str, slots: Mapping[str, Slot]) -> Term:
     is_mixed = any((unit.angle and other.turns) or (unit.turns and other.angle) for other in units)
     if is_mixed and any(unit.dimension) and "pi" not in text:
         raise DerivError(f"{text} and {target.symbol.name} mix turns and radians; write the factor 2*pi")
-    return _computed(text, node, scope, unit.from_coherent(scope.numeric(node)), tidy)
+    return _computed(text, node, unit.from_coherent(scope.numeric(node)), tidy)
 
 
 def as_list(value: Datum) -> tuple:
@@ -121,7 +115,7 @@ def _is_quantity(text: str) -> bool:
 
 
 def _read(text: str, slots: Mapping[str, Slot]) -> tuple[Node, Scope]:
-    scope = _scope(slots)
+    scope = Scope({n: replace(s.symbol, depends=()) if s.symbol.depends else s.symbol for n, s in slots.items()})
     node = scope.parse(text)
     scope = scope.narrowed([node])
     if named := [name for name in node.names() if slots[name].is_text]:
@@ -132,7 +126,7 @@ def _read(text: str, slots: Mapping[str, Slot]) -> tuple[Node, Scope]:
     return node, scope
 
 
-def _computed(text: str, node: Node, scope: Scope, expr: sp.Basic, finish: Callable[[Any], Datum]) -> Term:
+def _computed(text: str, node: Node, expr: sp.Basic, finish: Callable[[Any], Datum]) -> Term:
     names = tuple(node.names())
 
     def at(*numbers: float) -> Datum:
@@ -148,7 +142,7 @@ def condition(text: str, slots: Mapping[str, Slot]) -> tuple[Term, Node, Scope]:
     node, scope = _read(text, slots)
     if not is_condition(node):
         raise DerivError(f"{text} is not a condition, such as u > 3")
-    return _computed(text, node, scope, scope.numeric(node), bool), node, scope
+    return _computed(text, node, scope.numeric(node), bool), node, scope
 
 
 def slot_like(name: str, text: str, slots: Mapping[str, Slot]) -> Slot:

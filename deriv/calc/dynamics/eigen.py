@@ -92,9 +92,8 @@ def _from_roots(matrices: Matrices, mass: np.ndarray, damping: np.ndarray, stiff
     rigid = la.svd(stiffness)[2][size - count :].T
     scale, omegas = np.abs(roots).max(), np.abs(roots[swinging])
     ratios = np.where(np.abs(roots[swinging].real) > _ROUNDING * scale, -roots[swinging].real / omegas, 0)
-    causes = ["gyroscopic"] * (not is_symmetric(matrices.damping)) + ["circulatory"] * (
-        not is_symmetric(matrices.stiffness)
-    )
+    suspects = {"gyroscopic": matrices.damping, "circulatory": matrices.stiffness}
+    causes = [word for word, matrix in suspects.items() if not is_symmetric(matrix)]
     note = (
         f"The model is {' and '.join(causes) or 'statically unstable'}. Each frequency is the size of a complex root, "
         "damping included; motions that do not oscillate are not listed."

@@ -21,8 +21,8 @@ class Generated:
     """Expressions as one function of a list of floats."""
 
     def __init__(self, arguments: Sequence[sp.Symbol], exprs: Sequence[sp.Expr]) -> None:
-        self._plan = make_plan(Problem(tuple(arguments), tuple(exprs)))
-        self._of_floats, self._of_arrays = function(self._plan, arrays=False), function(self._plan, arrays=True)
+        plan = make_plan(Problem(tuple(arguments), tuple(exprs)))
+        self._of_floats, self._of_arrays = function(plan, arrays=False), function(plan, arrays=True)
 
     def __call__(self, values: list[float]) -> np.ndarray:
         try:

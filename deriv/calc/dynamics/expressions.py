@@ -40,7 +40,8 @@ def read_expression(text: str, target: Symbol, symbols: Mapping[str, Symbol]) ->
     equation = Node("relation", (Node("name", text=target.name), node), "=")
     scope = Scope(known).narrowed([equation])
     try:
-        refuse_misread_angles(scope, [node] if not _counts_in_brackets(scope, quantities) else [])
+        if not any(scope.symbols[name].unit.turns for name in quantities):
+            refuse_misread_angles(scope, [node])
         _check_units(scope, equation, bool(quantities))
         turn = _turn(scope, equation, quantities)
     except DerivError as error:
@@ -50,10 +51,6 @@ def read_expression(text: str, target: Symbol, symbols: Mapping[str, Symbol]) ->
     if value.has(sp.zoo, sp.nan, sp.I):
         raise DerivError(f"{text} has no real value")
     return value
-
-
-def _counts_in_brackets(scope: Scope, quantities: Mapping[str, object]) -> bool:
-    return any(scope.symbols[name].unit.turns for name in quantities)
 
 
 def _check_units(scope: Scope, equation: Node, has_quantities: bool) -> None:

@@ -68,9 +68,8 @@ class Linear:
             terms = [term.xreplace(self.point) for term in sp.Add.make_args(residual)]
             if all(term.is_comparable for term in terms):
                 (row,) = jacobians([residual], system.coordinates)[0]
-                terms += [
-                    x for j, a in row.items() if (x := (a * system.coordinates[j]).xreplace(self.point)).is_comparable
-                ]
+                linear = ((slope * system.coordinates[j]).xreplace(self.point) for j, slope in row.items())
+                terms += [term for term in linear if term.is_comparable]
                 if abs(float(residual.xreplace(self.point))) > 1e-4 * sum(abs(float(term)) for term in terms):
                     self.warnings.append(f"the state is not an equilibrium: the forces on {name} do not balance")
                     return
@@ -110,12 +109,8 @@ class Linear:
         both = jacobians([self.setting.put(link.load) for link in links], system.coordinates, system.velocities)
         by_q, by_v = ([{j: x.xreplace(self.point) for j, x in row.items()} for row in rows] for rows in both)
         kept = [k for k in range(len(links)) if all(x.is_comparable for x in (*by_q[k].values(), *by_v[k].values()))]
-        size = len(system.coordinates)
-        return (
-            [links[k] for k in kept],
-            as_array([by_q[k] for k in kept], size),
-            as_array([by_v[k] for k in kept], size),
-        )
+        of_q, of_v = (as_array([rows[k] for k in kept], len(system.coordinates)) for rows in (by_q, by_v))
+        return [links[k] for k in kept], of_q, of_v
 
     def drive(self, typed: str) -> tuple[str, np.ndarray]:
         """The forces that one coherent unit of an input gives; for a coordinate, a unit force on it."""

@@ -44,9 +44,8 @@ def force_unit(model: Model, index: int) -> Unit:
 def links_of(model: Model) -> list[Link]:
     """Those that the model names, or else one for each spring in its potential energy."""
     velocities = set(model.system.velocities)
-    names = [
-        node.args[0].text for node in model.variables if model.definitions[symbol(node.args[0].text)] not in velocities
-    ]
+    variables = (node.args[0].text for node in model.variables)
+    names = [name for name in variables if model.definitions[symbol(name)] not in velocities]
     names += [node.args[0].text for node in model.links]
     return [Link(model.symbols[name], model.definitions[symbol(name)]) for name in names] or list(_springs(model))
 

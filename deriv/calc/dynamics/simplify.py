@@ -99,11 +99,9 @@ def simplify(modes: Modes, study: object) -> Simplified:
     rigid, steps = int(np.sum(modes.frequencies_hz == 0)), []
     full = chain.frequencies_hz(rigid)
     least = max(1, int(np.sum(full <= study_hz))) + 1
-    while len(chain.inertias) - rigid > least:
-        if (step := _next_step(chain, rigid, _MARGIN * study_hz)) is None:
-            break
-        chain = step[0]
-        steps.append(step[1])
+    while len(chain.inertias) - rigid > least and (step := _next_step(chain, rigid, _MARGIN * study_hz)):
+        chain, words = step
+        steps.append(words)
     found, order = chain.frequencies_hz(rigid), [*chain.inertias, GROUND]
     links = tuple(sorted(chain.links, key=lambda link: sorted(map(order.index, link[:2]))))
     return Simplified(study_hz, chain.inertias, links, tuple(steps), found, full[: len(found)])

@@ -25,6 +25,7 @@ _DATE = re.compile(
     rf"|\d\d?[-./ ]+({_MONTHS})|({_MONTHS})\w*[-./ ]+\d",
     re.IGNORECASE,
 )
+_OTHER = {".": ",", ",": "."}
 # 1,450 and 1.450 may be thousands. Every other number with a mark shows what the mark means.
 _DOUBTFUL = {mark: re.compile(rf"(?<![0-9.,])[1-9][0-9]{{0,2}}[{mark}][0-9]{{3}}(?![0-9.,eE])") for mark in ".,"}
 _DECIMAL = {
@@ -32,7 +33,7 @@ _DECIMAL = {
         rf"(?<![0-9.,])(?:(?:0|[0-9]{{4,}}|[0-9]{{1,3}}(?:[{other}][0-9]{{3}})+)?[{mark}][0-9]+"
         rf"|[0-9]+[{mark}](?:[0-9]{{1,2}}|[0-9]{{4,}}|[0-9]+(?=[eE])))(?![0-9.,])"
     )
-    for mark, other in (".,", ",.")
+    for mark, other in _OTHER.items()
 }
 _SIMPLE = re.compile(r"([-+]?[0-9]{1,17}(?:\.[0-9]{1,30})?(?:[eE][-+]?[0-9]{1,2})?)\s*((?:[^\W\d]|[%°]|(?<=\s)1/).*)?")
 _COMMA_LIST = r"\[[^;\n]*\]"  # in [1,2] the comma is no decimal mark
@@ -54,11 +55,10 @@ def decimal_mark(columns: Mapping[Heading, Sequence[str]], numbers: Sequence[int
         for (heading, cells), text in zip(columns.items(), texts, strict=True):
             if mark in text and _DOUBTFUL[mark].search(text):
                 row, found = next(_doubts(cells, numbers, mark))
-                other = "," if mark == "." else "."
                 raise DerivError(
                     f"row {row}, {heading}: {found} is ambiguous, since the {_WORDS[mark]} may mark decimals or "
                     f"thousands; give --decimal {_WORDS[mark]} to read {figures(found.replace(',', '.'))}, "
-                    f"or --decimal {_WORDS[other]} to read {found.replace(mark, '')}"
+                    f"or --decimal {_WORDS[_OTHER[mark]]} to read {found.replace(mark, '')}"
                 )
     return shown.pop() if len(shown) == 1 else ""
 
@@ -76,7 +76,7 @@ def pointed(text: str, mark: str) -> str:
     )
     if not mark:
         return text
-    other = "," if mark == "." else "."
+    other = _OTHER[mark]
     text = re.sub(rf"(?<![0-9.,])[1-9][0-9]{{0,2}}(?:[{other}][0-9]{{3}})+(?![0-9{other}])", _joined, text)
     if re.search(rf"[0-9][{other}][0-9]", text):
         raise DerivError(f"{text} has a {_WORDS[other]}, but the decimal mark is a {_WORDS[mark]}")

@@ -81,8 +81,8 @@ def read_cases(
         skipped = _drop_other_rows(headings, found, grid.rows[top], numbers, columns)
         if not numbers:
             raise DerivError(f"there are no cases under the header in row {top + 1}")
-        unread = [place for place, text in enumerate(header) if text and place not in ignored]
-        unread = [place for place in unread if all(place != heading.place for heading in found.values())]
+        settled = ignored | {heading.place for heading in found.values()}
+        unread = [place for place, text in enumerate(header) if text and place not in settled]
         _refuse_near_misses(headings, header, unread, found, [*shared, *filter(None, [wanted])])
         found = {name: heading for name, heading in found.items() if any(columns[heading.place])}
         _refuse_twice_given(found, shared, wanted)
