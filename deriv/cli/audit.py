@@ -3,7 +3,7 @@ from typing import Annotated
 import typer
 
 from deriv.cli.options import Budget, Json, NoCache, Selection, With
-from deriv.cli.output import print_json, progress_line
+from deriv.cli.output import json_text, progress_line
 from deriv.verify.result import BUDGET
 
 PerFormula = Annotated[int, typer.Option(min=0, metavar="N", help="How many mutants of each formula; 0 for all.")]
@@ -28,9 +28,6 @@ def command(
     catalogue, ids = open_selection(selection or (), files or ())
     with progress_line("auditing") as progress:
         found = audit(catalogue, ids, per_formula=per_formula, cache=not no_cache, progress=progress, budget=budget)
-    if as_json:
-        print_json(found)
-    else:
-        print(audit_report(found))
+    print(json_text(found) if as_json else audit_report(found))
     if found["survivors"]:
         raise typer.Exit(1)

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from deriv.cli.options import Budget, Json, With
-from deriv.cli.output import print_json
+from deriv.cli.output import json_text
 from deriv.verdict import FAILING
 from deriv.verify.result import BUDGET
 
@@ -35,10 +35,7 @@ def command(
 
         plot_format(plot)
     result = compare(a, b, where, tolerance, absolute, files=files or (), budget=budget)
-    if as_json:
-        print_json(result.to_json())
-    else:
-        print(result)
+    print(json_text(result.to_json()) if as_json else result)
     if plot is not None:
         result.plot(plot)
     if result.verdict in FAILING:

@@ -1,6 +1,5 @@
 """`deriv design`: run a procedure."""
 
-import sys
 from functools import partial
 from typing import Annotated
 
@@ -8,7 +7,7 @@ import typer
 
 from deriv.cli import cases
 from deriv.cli.options import Json, With
-from deriv.cli.output import print_json, progress_line
+from deriv.cli.output import json_text, print_warnings, progress_line
 
 
 def command(
@@ -50,10 +49,9 @@ def command(
             save_report(output, catalogue, result, progress)
     beneath = Ancestry(catalogue).of_all(done.task.step.entry for done in result.steps if done.task.step.entry)
     if as_json:
-        print_json(result.to_json() | {"unverified": doubts, "rests_on": beneath})
+        print(json_text(result.to_json() | {"unverified": doubts, "rests_on": beneath}))
     else:
         print(design_text(result), *(f"note: {text}" for text in in_brief(beneath)), sep="\n")
-    for warning in (*result.warnings, *doubts):
-        print(f"warning: {warning}", file=sys.stderr)
+    print_warnings((*result.warnings, *doubts))
     if doubts or not result.passed:
         raise typer.Exit(1)

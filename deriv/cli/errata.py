@@ -1,7 +1,7 @@
 import typer
 
 from deriv.cli.options import Budget, Json, NoCache, Selection, With
-from deriv.cli.output import print_json, progress_line
+from deriv.cli.output import json_text, progress_line
 from deriv.verify.result import BUDGET
 
 
@@ -23,9 +23,6 @@ def command(
     catalogue, ids = open_selection(selection or (), files or ())
     with progress_line() as progress:
         found = errata(catalogue, ids, cache=not no_cache, progress=progress, budget=budget)
-    if as_json:
-        print_json(found)
-    else:
-        print(errata_report(found))
+    print(json_text(found) if as_json else errata_report(found))
     if not all(item["demonstrated"] for item in found):
         raise typer.Exit(1)

@@ -1,7 +1,6 @@
 """`deriv eval`: a number from a formula or a table."""
 
 import json
-import sys
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -11,6 +10,7 @@ import typer
 
 from deriv.cli import cases
 from deriv.cli.options import Json, With
+from deriv.cli.output import print_warnings
 from deriv.verdict import FAILING
 
 if TYPE_CHECKING:
@@ -47,7 +47,7 @@ def command(
         from deriv.calc.cases.run import evaluate_cases
 
         run = partial(evaluate_cases, catalogue, entry_id, source, given, target, unit)
-        sys.stderr.writelines(f"warning: {text}\n" for text in doubts)
+        print_warnings(doubts)
         raise typer.Exit(cases.run_table(run, source.path, output, as_json))
     answer = evaluate_entry(catalogue, entry_id, given, target, unit)
     is_doubted = output is not None and _write_report(output, catalogue, entry_id, given, target, answer)
@@ -62,8 +62,7 @@ def command(
             print(note if answer.holds is not None else f"note: {note}")
         for note in in_brief(beneath):
             print(f"note: {note}")
-    for warning in answer.warnings:
-        print(f"warning: {warning}", file=sys.stderr)
+    print_warnings(answer.warnings)
     if answer.holds is False or is_doubted:
         raise typer.Exit(1)
 
@@ -81,5 +80,5 @@ def _write_report(
     (result,) = verify(catalogue, [entry_id])
     write_atomically(output, render(evaluation_report(catalogue, result, given, target, answer)))
     if result.verdict in FAILING:
-        print(f"warning: {result.id} is {result.verdict}: {result.message}", file=sys.stderr)
+        print_warnings([f"{result.id} is {result.verdict}: {result.message}"])
     return result.verdict in FAILING

@@ -4,7 +4,7 @@ from typing import Annotated
 import typer
 
 from deriv.cli.options import Json, Selection, With
-from deriv.cli.output import print_json, progress_line
+from deriv.cli.output import json_text, progress_line
 from deriv.kernels.export.targets import TARGETS, target_named
 
 Target = Annotated[str, typer.Option("--to", metavar="TARGET", help=f"One of {', '.join(TARGETS)}.")]
@@ -35,9 +35,6 @@ def command(
         done = export(
             catalogue, ids, target, folder, unknown=unknown, include_refuted=include_refuted, progress=progress
         )
-    if as_json:
-        print_json(done.to_json())
-    else:
-        print(done.to_text())
+    print(json_text(done.to_json()) if as_json else done.to_text())
     if done.failures:
         raise typer.Exit(1)

@@ -3,7 +3,7 @@ from typing import Annotated
 import typer
 
 from deriv.cli.options import Json, With
-from deriv.cli.output import print_json
+from deriv.cli.output import json_text
 
 Words = Annotated[list[str] | None, typer.Argument(help="Words that the id, title or type must all contain.")]
 Examples = Annotated[bool, typer.Option("--examples", help="List the worked examples, which are otherwise left out.")]
@@ -15,7 +15,7 @@ def command(words: Words = None, files: With = None, examples: Examples = False,
 
     found = search(words or [], files or [], examples)
     if as_json:
-        print_json([listing._asdict() for listing in found])
+        print(json_text([listing._asdict() for listing in found]))
     elif found:
         width = max(len(listing.id) for listing in found)
         print("\n".join(f"{item.id:<{width}}  {item.type:<9}  {item.title}" for item in found))

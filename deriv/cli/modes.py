@@ -1,13 +1,12 @@
 """`deriv modes`: natural frequencies, damping ratios, mode shapes and the frequency response of a model."""
 
-import sys
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from deriv.cli.options import Json, With
-from deriv.cli.output import print_json
+from deriv.cli.output import json_text, print_warnings
 
 Locked = Annotated[list[str] | None, typer.Option("--locked", metavar="NAME", help="Take this clutch as locked.")]
 At = Annotated[list[str] | None, typer.Option("--at", metavar="FREQUENCY", help="Give the response here, as in 25Hz.")]
@@ -58,9 +57,5 @@ def command(
         from deriv.render.plots.dynamics import modes_figure
 
         save_figure(modes_figure(found, found.response(None, drive)), plot)
-    if as_json:
-        print_json(data)
-    else:
-        print("\n\n".join(texts))
-    for warning in found.warnings:
-        print(f"warning: {warning}", file=sys.stderr)
+    print(json_text(data) if as_json else "\n\n".join(texts))
+    print_warnings(found.warnings)

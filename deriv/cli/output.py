@@ -4,14 +4,19 @@ import json
 import math
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
 _QUIET_SECONDS = 1.5
 
 
-def print_json(data: object) -> None:
-    print(json.dumps(_finite(data), indent=2))
+def print_warnings(texts: Iterable[str]) -> None:
+    for text in texts:
+        print(f"warning: {text}", file=sys.stderr)
+
+
+def json_text(data: object) -> str:
+    return json.dumps(_finite(data), indent=2)
 
 
 def _finite(data: object) -> object:

@@ -3,7 +3,7 @@ from typing import Annotated
 import typer
 
 from deriv.cli.options import Budget, Json, NoCache, With
-from deriv.cli.output import print_json, progress_line
+from deriv.cli.output import json_text, progress_line
 from deriv.verify.result import BUDGET
 
 Shown = Annotated[list[str], typer.Argument(metavar="ID...", help="Ids; a topic or a file shows all its entries.")]
@@ -23,6 +23,6 @@ def command(
     with progress_line() as progress:
         results = verify(catalogue, ids, cache=not no_cache, progress=progress, budget=budget)
     if as_json:
-        print_json([entry_json(catalogue, catalogue.get(result.id), result) for result in results])
+        print(json_text([entry_json(catalogue, catalogue.get(result.id), result) for result in results]))
     else:
         print(terminal.render(compose(catalogue, results, in_full=True)))

@@ -1,6 +1,5 @@
 """`deriv simulate`: a model's motion and loads over time."""
 
-import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -8,7 +7,7 @@ import typer
 
 from deriv.cli import cases
 from deriv.cli.options import Json, With
-from deriv.cli.output import print_json
+from deriv.cli.output import json_text, print_warnings
 
 Time = Annotated[str, typer.Option("--time", metavar="DURATION", help="How long to run, as in 2 or 300ms.")]
 Inputs = Annotated[list[Path] | None, typer.Option("--inputs", metavar="FILE", help="Inputs in a CSV or .xlsx file.")]
@@ -66,9 +65,5 @@ def command(
         write_atomically(output, run.csv())
     if plot:
         save_figure(run_figure(run), plot)
-    if as_json:
-        print_json(run.to_json())
-    else:
-        print(run_text(run))
-    for warning in run.warnings:
-        print(f"warning: {warning}", file=sys.stderr)
+    print(json_text(run.to_json()) if as_json else run_text(run))
+    print_warnings(run.warnings)

@@ -1,7 +1,7 @@
 import typer
 
 from deriv.cli.options import Budget, Json, NoCache, Selection, With
-from deriv.cli.output import print_json, progress_line
+from deriv.cli.output import json_text, progress_line
 from deriv.verdict import FAILING
 from deriv.verify.result import BUDGET, tally
 
@@ -25,7 +25,7 @@ def command(
     with progress_line() as progress:
         results = verify(catalogue, ids, cache=not no_cache, progress=progress, budget=budget)
     if as_json:
-        print_json({"results": [result.to_json() for result in results], "summary": tally(results)})
+        print(json_text({"results": [result.to_json() for result in results], "summary": tally(results)}))
     else:
         print(report(results))
     if any(result.verdict in FAILING for result in results):
