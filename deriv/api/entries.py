@@ -3,7 +3,6 @@
 import keyword
 import warnings
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -11,7 +10,6 @@ from typing import TYPE_CHECKING, Any
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from deriv.calc.answer import Answer
 from deriv.catalogue.catalogue import Catalogue
 from deriv.catalogue.symbols import Symbol
 from deriv.errors import DerivError, blame
@@ -77,12 +75,12 @@ class Formula(Entry):
 
         _refuse_unnamed(self.id, target, unit)
         answer = evaluate(self._entry, _named(values), target, unit)
-        _warn(replace(answer, warnings=(*answer.warnings, *self._warnings)))
+        _warn(*answer.warnings, *self._warnings)
         is_test = len(values) == len(self.symbols) or (self.kind == "criterion" and answer.relation == "=")
         if target is None and is_test and answer.holds is not None:
             return answer.holds
         if answer.holds is False:
-            warnings.warn(f"{self.id} is not met by these values", stacklevel=2)
+            _warn(f"{self.id} is not met by these values")
         return answer.quantity()
 
     @cached_property
@@ -130,7 +128,7 @@ class Model(Formula):
 
         linear = linearised(self._entry)
         if linear.remark:
-            warnings.warn(linear.remark, stacklevel=2)
+            _warn(linear.remark)
         return tuple(self._renamed(dense(rows)) for rows in linear.matrices.named.values())
 
     def first_order(self) -> dict[sp.Symbol, sp.Expr]:
@@ -147,8 +145,7 @@ class Model(Formula):
         from deriv.calc.dynamics.modes import modes
 
         found = modes(self._entry, {**(values or {}), **_named(named)}, [locked] if isinstance(locked, str) else locked)
-        for text in found.warnings:
-            warnings.warn(text, stacklevel=2)
+        _warn(*found.warnings)
         return ModesResult(found)
 
     def simulate(
@@ -170,8 +167,7 @@ class Model(Formula):
 
         tables = [Source(Path(path)) for path in ([inputs] if isinstance(inputs, str | Path) else inputs)]
         run = simulate(self._entry, time, {**(values or {}), **_named(named)}, tables, method, tolerance, points)
-        for text in run.warnings:
-            warnings.warn(text, stacklevel=2)
+        _warn(*run.warnings)
         return SimulationResult(run)
 
     def _renamed(self, expr: Any) -> Any:
@@ -187,7 +183,7 @@ class Table(Entry):
 
         _refuse_unnamed(self.id, target, unit)
         answer = look_up(self._entry, _named(keys), target, unit)
-        _warn(answer)
+        _warn(*answer.warnings)
         return answer.quantity()
 
 
@@ -208,8 +204,7 @@ class Procedure(Entry):
         from deriv.verify.run.doubts import doubts_about
 
         found = design(plan_of(self._catalogue, self.id), _named(values))
-        for text in (*found.warnings, *doubts_about(self._catalogue, self.id)):
-            warnings.warn(text, stacklevel=2)
+        _warn(*found.warnings, *doubts_about(self._catalogue, self.id))
         return DesignResult(found, self._catalogue)
 
 
@@ -251,6 +246,6 @@ def _refuse_unnamed(entry_id: str, *arguments: object) -> None:
         raise DerivError(f"{entry_id}: give each value by name, as in x=1; only the result's name and unit go without")
 
 
-def _warn(answer: Answer) -> None:
-    for text in answer.warnings:
+def _warn(*texts: str) -> None:
+    for text in texts:
         warnings.warn(text, stacklevel=3)
