@@ -10,9 +10,8 @@ import numpy as np
 from deriv.kernels.bisection import first_root, first_roots
 from deriv.kernels.lowering import SPECIAL
 from deriv.kernels.plan import Plan, Root
-from deriv.kernels.terms import ARCS, ELEMENTARY, Term
+from deriv.kernels.terms import ARCS, ELEMENTARY, INFIX, Term
 
-_INFIX = {"add": "+", "sub": "-", "mul": "*", "div": "/", "lt": "<", "le": "<=", "eq": "==", "and": "&", "or": "|"}
 _FACTORS = {"arg", "num", "step", "mul", "div", "powi", "sqrt", "cbrt"}
 _BOTH = (*(name for name in ELEMENTARY if name not in ARCS), "expm1", "log1p", "sqrt", "inf", "nan")
 
@@ -106,7 +105,7 @@ class Source:
                 return f"(nan if (c := {args[0]}) < 0.0 else cbrt(c))"
             case "if":
                 return f"where({', '.join(args)})" if self.arrays else f"({args[1]} if {args[0]} else {args[2]})"
-        return f"({args[0]} {_INFIX[term.op]} {args[1]})" if term.op in _INFIX else f"{term.op}({', '.join(args)})"
+        return f"({args[0]} {INFIX[term.op]} {args[1]})" if term.op in INFIX else f"{term.op}({', '.join(args)})"
 
     def _power(self, base: str, n: int) -> str:
         """By squaring, as the native loop does it."""

@@ -8,6 +8,7 @@ from typing import Any
 import sympy as sp
 
 CONDITIONS = frozenset({"lt", "le", "eq", "and", "or", "truth"})
+INFIX = {"add": "+", "sub": "-", "mul": "*", "div": "/", "lt": "<", "le": "<=", "eq": "==", "and": "&", "or": "|"}
 
 ARCS = ("asin", "acos", "atan", "atan2", "asinh", "acosh", "atanh")  # NumPy spells these arcsin, and so on
 ELEMENTARY = ("sin", "cos", "tan", "sinh", "cosh", "tanh", "exp", "log", *ARCS)  # every target has them
@@ -91,11 +92,12 @@ _TAILS = {
     "log1p_tail": (2, 1, 24, lambda k: sp.Rational((-1) ** (k + 1), k)),
 }
 HELPERS = frozenset({"inv", *_TAILS})  # no language has these
+DEFINED = HELPERS | {"expm1", "log1p"}  # and some lack these two
 
 
 @cache
 def definition(op: str) -> Term:
-    """One of HELPERS, or expm1 or log1p for a target that lacks them, in other operations on argument 0."""
+    """One of DEFINED, in other operations on argument 0."""
     x = Term("arg", value=0)
     square = x * x
 
@@ -115,7 +117,7 @@ def definition(op: str) -> Term:
     return near_zero(0.25, (x * square if first == 3 else square) * series, call(op.removesuffix("_tail"), x) - x)
 
 
-def expanded(term: Term, ops: frozenset[str] = HELPERS) -> Term:
+def expanded(term: Term, ops: frozenset[str]) -> Term:
     """With each of `ops` replaced by its definition."""
     done: dict[Term, Term] = {}
     for part in walk(term):

@@ -5,9 +5,8 @@ from typing import ClassVar
 
 from deriv.kernels.export.printer import ATOM, COMMON, POWER, SIGNS, Printer, Text
 from deriv.kernels.plan import Plan
-from deriv.kernels.terms import HELPERS, ONE, TWO, Term, call, definition, expanded, substituted
+from deriv.kernels.terms import DEFINED, ONE, TWO, Term, call, expanded
 
-_DEFINED = HELPERS | {"expm1", "log1p"}
 _TESTED = ("pow", "cbrt", "gcd")  # their operands are tested first, and so written twice
 
 
@@ -75,8 +74,8 @@ def flattened(plan: Plan) -> tuple[list[Term], list[Term]]:
             small = leaf(call("exp", call("neg", call("abs", rewritten(split[0])))))
             return rewritten(term.args[0] / split[1]) * (TWO * small / (ONE + small * small))
         args = tuple(map(rewritten, term.args))
-        if term.op in _DEFINED:
-            return substituted(expanded(definition(term.op), _DEFINED), {Term("arg", value=0): leaf(args[0])})
+        if term.op in DEFINED:
+            return expanded(call(term.op, leaf(args[0])), DEFINED)
         return Term(term.op, tuple(map(leaf, args)) if term.op in _TESTED else args, term.value, term.exact)
 
     for step in plan.steps:

@@ -7,7 +7,7 @@ from typing import ClassVar
 from deriv.kernels.export.printer import ATOM, COMMON, OWN, POWER, SIGNS, Printer, Text
 from deriv.kernels.export.routine import Library
 from deriv.kernels.export.source import Language, Module, folded, line_comment, render
-from deriv.kernels.terms import HELPERS
+from deriv.kernels.terms import DEFINED
 
 # Fortran reserves no words. These are the ones that the module uses, and the intrinsics that an id could shadow.
 _RESERVED = """dp nan inf merge real logical unused int64 real64 iso_fortran_env bit_size cpu_time len_trim new_line
@@ -39,9 +39,7 @@ class FortranPrinter(Printer):
         return ["x", *(f"p({k})" for k in range(1, len(names)))]
 
 
-LANGUAGE = Language(
-    FortranPrinter, frozenset(_RESERVED.split()), "{}({})", 1, fold=True, defined=HELPERS | {"expm1", "log1p"}
-)
+LANGUAGE = Language(FortranPrinter, frozenset(_RESERVED.split()), "{}({})", 1, fold=True, defined=DEFINED)
 
 
 def files(library: Library) -> dict[str, str]:

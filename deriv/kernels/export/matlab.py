@@ -5,9 +5,10 @@ from functools import partial
 from typing import Any, ClassVar
 
 from deriv.kernels.export.comments import heading, paragraph
-from deriv.kernels.export.printer import COMMON, OWN, SIGNS, Printer
+from deriv.kernels.export.printer import COMMON, OWN, Printer
 from deriv.kernels.export.routine import Library
 from deriv.kernels.export.source import Language, Module, folded, line_comment, render
+from deriv.kernels.terms import INFIX
 
 _RESERVED = """break case catch classdef continue else elseif end for function global if otherwise parfor persistent
 return spmd switch try while arguments do until endif endfor endwhile endswitch endfunction endparfor endspmd
@@ -22,7 +23,7 @@ _OUTSIDE |= dict.fromkeys(("asin", "acos", "atanh"), "abs(x) > 1")
 class MatlabPrinter(Printer):
     functions: ClassVar = OWN | {op: op for op in (*COMMON, "expm1", "floor", "ceil", "sign", "erf", "erfc")}
     functions |= {op: f"real_{op}" for op in _OUTSIDE} | {"pow": "real_power"}
-    signs: ClassVar = SIGNS | {"mul": ".*", "div": "./", "and": "&", "or": "|", "powi": ".^"}
+    signs: ClassVar = INFIX | {"mul": ".*", "div": "./", "powi": ".^"}
     nan, inf = "NaN", "Inf"
 
     def root(self, residual: str, nodes: Sequence[str], inputs: Sequence[str]) -> str:

@@ -5,12 +5,12 @@ from collections.abc import Mapping, Sequence
 from typing import ClassVar, NamedTuple
 
 from deriv.errors import DerivError
-from deriv.kernels.terms import ELEMENTARY, HELPERS, Term
+from deriv.kernels.terms import ELEMENTARY, HELPERS, INFIX, Term
 
 CHOICE, OR, AND, COMPARISON, SUM, PRODUCT, SIGN, POWER, ATOM = range(9)
 _LEVELS = {"or": OR, "and": AND, "add": SUM, "sub": SUM, "mul": PRODUCT, "div": PRODUCT}
 _LEVELS |= dict.fromkeys(("lt", "le", "eq"), COMPARISON)
-SIGNS = {"add": "+", "sub": "-", "mul": "*", "div": "/", "lt": "<", "le": "<=", "eq": "==", "and": "&&", "or": "||"}
+SIGNS = INFIX | {"and": "&&", "or": "||"}
 COMMON = (*ELEMENTARY, "sqrt", "abs")
 # What the templates call the functions that languages lack, or define otherwise.
 OWN = {op: op for op in sorted(HELPERS)} | {"inv": "involute", "cbrt": "cube_root", "sign": "signum", "if": "choose"}

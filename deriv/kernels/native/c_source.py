@@ -7,9 +7,8 @@ from pathlib import Path
 
 from deriv.kernels.bisection import HALVINGS
 from deriv.kernels.plan import Plan, Root
-from deriv.kernels.terms import CONDITIONS, Term, definition, substituted, walk
+from deriv.kernels.terms import CONDITIONS, INFIX, Term, definition, substituted, walk
 
-_INFIX = {"add": "+", "sub": "-", "mul": "*", "div": "/", "lt": "<", "le": "<=", "eq": "==", "and": "&", "or": "|"}
 _OWN = ("exp", "expm1", "log", "log1p", "pow", "sin", "cos", "tan", "inv", "asin", "acos", "atan", "cbrt")
 _LIGHT = {"arg", "add", "sub", "mul", "div", "neg", "abs", "powi", "sqrt"}
 _RENAMED = {"abs": "fabs", **{op: f"real_{op}" for op in ("cbrt", "sign", "min", "max", "mod", "gcd", "inv")}}
@@ -179,8 +178,8 @@ class _Statements:
             case op if op in fast:
                 self.hard.append(f"hard_{op}({', '.join(args)})")
                 return f"fast_{op}({', '.join(args)})"
-            case op if op in _INFIX:
-                return f"{args[0]} {_INFIX[op]} {args[1]}"
+            case op if op in INFIX:
+                return f"{args[0]} {INFIX[op]} {args[1]}"
         return f"{_RENAMED.get(term.op, term.op)}({', '.join(args)})"
 
 
