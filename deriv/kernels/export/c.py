@@ -5,7 +5,7 @@ from typing import ClassVar
 
 from deriv.kernels.export.printer import COMMON, OWN, Printer, Text
 from deriv.kernels.export.routine import Library
-from deriv.kernels.export.source import Function, Language, Module, block_comment, folded, render
+from deriv.kernels.export.source import Function, Language, Module, block_comment
 
 # The header may be read as C++, and after any standard header, so their keywords and macros are kept clear too.
 _RESERVED = """auto break case char const continue default do double else enum extern float for goto if inline int long
@@ -34,20 +34,13 @@ class CPrinter(Printer):
         points, values = (f"(const double[]){{{', '.join(items) or '0.0'}}}" for items in (nodes, inputs))
         return f"first_root({residual}, {len(nodes)}, {points}, {values})"
 
-    def residual_arguments(self, names: Sequence[str]) -> list[str]:
-        return ["x", *(f"p[{k}]" for k in range(len(names) - 1))]
 
-
-LANGUAGE = Language(CPrinter, frozenset(_RESERVED.split()))
+LANGUAGE = Language(CPrinter, frozenset(_RESERVED.split()), block_comment, ("* ", "/*"), packs_inputs=True)
 
 
 def files(library: Library) -> dict[str, str]:
-    module = Module(library, LANGUAGE)
     templates = {".h": "header.h.j2", ".c": "source.c.j2", "_test.c": "test.c.j2"}
-    return {
-        module.name + ending: folded(render(template, block_comment, module=module, signature=_signature), ("* ", "/*"))
-        for ending, template in templates.items()
-    }
+    return Module(library, LANGUAGE).files(templates, signature=_signature)
 
 
 def _signature(function: Function) -> str:

@@ -3,7 +3,7 @@
 import math
 from typing import ClassVar
 
-from deriv.kernels.export.printer import ATOM, COMMON, POWER, SIGNS, Printer, Text
+from deriv.kernels.export.printer import ATOM, COMMON, SIGNS, Printer, Text
 from deriv.kernels.plan import Plan
 from deriv.kernels.terms import DEFINED, ONE, TWO, Term, call, expanded
 
@@ -35,8 +35,7 @@ class ExcelPrinter(Printer):
             case "cbrt":  # spreadsheets take odd roots of negative numbers
                 return Text(f"IF({a.text}<0,NA(),{a.within(ATOM)}^(1/3))")
             case "pow":
-                power = Text(f"{a.within(ATOM)}^{b.within(ATOM)}", POWER)
-                return Text(f"IF(AND({a.text}<0,MOD({b.text},1)<>0),NA(),{power.text})")
+                return Text(f"IF(AND({a.text}<0,MOD({b.text},1)<>0),NA(),{a.within(ATOM)}^{b.within(ATOM)})")
             case "gcd":  # GCD would cut off the fractions
                 return Text(f"IF(MOD({a.text},1)+MOD({b.text},1)=0,GCD(ABS({a.text}),ABS({b.text})),NA())")
         return super().operation(op, *args)

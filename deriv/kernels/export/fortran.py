@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from functools import partial
 from typing import ClassVar
 
-from deriv.kernels.export.printer import ATOM, COMMON, OWN, POWER, SIGNS, Printer, Text
+from deriv.kernels.export.printer import COMMON, OWN, SIGNS, Printer, Text
 from deriv.kernels.export.routine import Library
-from deriv.kernels.export.source import Language, Module, folded, line_comment, render
+from deriv.kernels.export.source import Language, Module, line_comment
 from deriv.kernels.terms import DEFINED
 
 # Fortran reserves no words. These are the ones that the module uses, and the intrinsics that an id could shadow.
@@ -28,24 +28,25 @@ class FortranPrinter(Printer):
     def operation(self, op: str, *args: Text) -> Text:
         if op == "if":
             return self.call("merge", args[1], args[2], args[0])
-        if op == "pow":
-            return Text(f"{args[0].within(ATOM)} ** {args[1].within(ATOM)}", POWER)
         return super().operation(op, *args)
 
     def root(self, residual: str, nodes: Sequence[str], inputs: Sequence[str]) -> str:
         return f"first_root({residual}, [{', '.join(nodes)}], [{', '.join(inputs) or '0.0_dp'}])"
 
-    def residual_arguments(self, names: Sequence[str]) -> list[str]:
-        return ["x", *(f"p({k})" for k in range(1, len(names)))]
 
-
-LANGUAGE = Language(FortranPrinter, frozenset(_RESERVED.split()), "{}({})", 1, fold=True, defined=DEFINED)
+LANGUAGE = Language(
+    FortranPrinter,
+    frozenset(_RESERVED.split()),
+    partial(line_comment, "!"),
+    ("!",),
+    continuation=" &",
+    packs_inputs=True,
+    element="{}({})",
+    first_index=1,
+    fold=True,
+    defined=DEFINED,
+)
 
 
 def files(library: Library) -> dict[str, str]:
-    module = Module(library, LANGUAGE)
-    templates = {".f90": "module.f90.j2", "_test.f90": "test.f90.j2"}
-    return {
-        module.name + ending: folded(render(template, partial(line_comment, "!"), module=module), ("!",), " &")
-        for ending, template in templates.items()
-    }
+    return Module(library, LANGUAGE).files({".f90": "module.f90.j2", "_test.f90": "test.f90.j2"})

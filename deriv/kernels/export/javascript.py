@@ -6,7 +6,7 @@ from typing import ClassVar
 
 from deriv.kernels.export.printer import COMMON, OWN, SIGNS, Printer
 from deriv.kernels.export.routine import Library, Routine
-from deriv.kernels.export.source import Language, Module, block_comment, folded, render
+from deriv.kernels.export.source import Language, Module, block_comment
 
 _RESERVED = """arguments await break case catch class const continue debugger default delete do else enum eval export
 extends false finally for function if implements import in instanceof interface let new null package private protected
@@ -21,23 +21,15 @@ class JavaScriptPrinter(Printer):
     nan, inf = "NaN", "Infinity"
 
 
-LANGUAGE = Language(JavaScriptPrinter, frozenset(_RESERVED.split()))
+LANGUAGE = Language(JavaScriptPrinter, frozenset(_RESERVED.split()), partial(block_comment, opening="/**"), ("*", "//"))
 
 
 def files(library: Library) -> dict[str, str]:
-    module = Module(library, LANGUAGE)
-    return {
-        f"{module.name}.mjs": _rendered("module.mjs.j2", module),
-        f"{module.name}_test.mjs": _rendered("test.mjs.j2", module),
-    }
+    return Module(library, LANGUAGE).files({".mjs": "module.mjs.j2", "_test.mjs": "test.mjs.j2"}, bare=False)
 
 
 def script(routines: Sequence[Routine]) -> tuple[str, dict[str, str]]:
     """Function declarations with no comments, and so no text of a user's; and each function's name, by id."""
     module = Module(Library(tuple(routines)), LANGUAGE)
     names = {routine.id: function.name for routine, function in zip(routines, module.functions, strict=True)}
-    return _rendered("module.mjs.j2", module, bare=True), names
-
-
-def _rendered(template: str, module: Module, bare: bool = False) -> str:
-    return folded(render(template, partial(block_comment, opening="/**"), module=module, bare=bare), ("*", "//"))
+    return module.render("module.mjs.j2", bare=True), names

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 from functools import partial
-from typing import Any, ClassVar
+from typing import ClassVar
 
 from deriv.kernels.export.comments import heading, paragraph
 from deriv.kernels.export.printer import COMMON, OWN, Printer
 from deriv.kernels.export.routine import Library
-from deriv.kernels.export.source import Language, Module, folded, line_comment, render
+from deriv.kernels.export.source import Language, Module, line_comment
 from deriv.kernels.terms import INFIX
 
 _RESERVED = """break case catch classdef continue else elseif end for function global if otherwise parfor persistent
@@ -30,22 +30,16 @@ class MatlabPrinter(Printer):
         return super().root(f"@{residual}", nodes, inputs)
 
 
-LANGUAGE = Language(MatlabPrinter, frozenset(_RESERVED.split()), "{}({})", 1)
+_comment = partial(line_comment, "%")
+LANGUAGE = Language(
+    MatlabPrinter, frozenset(_RESERVED.split()), _comment, ("%",), " ...", element="{}({})", first_index=1
+)
 
 
 def files(library: Library) -> dict[str, str]:
     module = Module(library, LANGUAGE)
-    found = {f"{f.name}.m": _rendered("function.m.j2", module=module, f=f, outside=_OUTSIDE) for f in module.functions}
-    titles = (f"{f.name} - {heading(routine)}" for f, routine in zip(module.functions, library.routines, strict=True))
-    index = [
-        *module.preface,
-        "",
-        "Functions:",
-        *(line for text in titles for line in paragraph(text, " " * 4, " " * 8)),
-    ]
-    found[f"{module.name}.m"] = line_comment("%", index) + "\n"
-    return found | {f"{module.name}_test.m": _rendered("test.m.j2", module=module)}
-
-
-def _rendered(template: str, **values: Any) -> str:
-    return folded(render(template, partial(line_comment, "%"), **values), ("%",), " ...")
+    found, index = {}, [*module.preface, "", "Functions:"]
+    for f, routine in zip(module.functions, library.routines, strict=True):
+        found[f"{f.name}.m"] = module.render("function.m.j2", f=f, outside=_OUTSIDE)
+        index += paragraph(f"{f.name} - {heading(routine)}", " " * 4, " " * 8)
+    return found | {f"{module.name}.m": _comment(index) + "\n"} | module.files({"_test.m": "test.m.j2"})

@@ -58,6 +58,8 @@ class Printer:
             return self.call(self.functions[op], *args)
         if op in _LEVELS:
             return self.infix(op, *args)
+        if op == "pow":
+            return Text(f"{args[0].within(ATOM)} ** {args[1].within(ATOM)}", POWER)
         if op == "if":
             test, then, otherwise = args
             return Text(f"{test.within(OR)} ? {then.within(OR)} : {otherwise.text}", CHOICE)
@@ -91,6 +93,3 @@ class Printer:
 
     def root(self, residual: str, nodes: Sequence[str], inputs: Sequence[str]) -> str:
         return f"{self.functions['root']}({', '.join([residual, '[' + ', '.join(nodes) + ']', *inputs])})"
-
-    def residual_arguments(self, names: Sequence[str]) -> list[str]:
-        return list(names)

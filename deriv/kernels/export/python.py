@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import ClassVar
 
-from deriv.kernels.export.printer import AND, ATOM, COMMON, OWN, POWER, SIGNS, SUM, Printer, Text
+from deriv.kernels.export.printer import AND, COMMON, OWN, SIGNS, SUM, Printer, Text
 from deriv.kernels.export.routine import Library
-from deriv.kernels.export.source import WIDTH, Language, Module, pieces, render
+from deriv.kernels.export.source import WIDTH, Language, Module, pieces
 from deriv.kernels.terms import ARCS
 
 # Spelt out, so that the output does not depend on the version of Python that writes it.
@@ -23,26 +23,19 @@ class PythonPrinter(Printer):
     def operation(self, op: str, *args: Text) -> Text:
         if op in ("and", "or"):  # & and | bind tighter than a comparison
             return Text(f"{args[0].within(SUM)} {'&' if op == 'and' else '|'} {args[1].within(SUM)}", AND)
-        if op == "pow":
-            return Text(f"{args[0].within(ATOM)} ** {args[1].within(ATOM)}", POWER)
         return super().operation(op, *args)
-
-
-LANGUAGE = Language(PythonPrinter, frozenset(_RESERVED.split()))
-
-
-def files(library: Library) -> dict[str, str]:
-    module = Module(library, LANGUAGE)
-    templates = {".py": "module.py.j2", "_test.py": "test.py.j2"}
-    return {
-        module.name + ending: render(template, _docstring, module=module, bracketed=_bracketed)
-        for ending, template in templates.items()
-    }
 
 
 def _docstring(lines: Sequence[str]) -> str:
     text = "\n".join(lines).replace("\\", "\\\\").replace('"""', r"\"\"\"")
     return f'"""{text}\n"""'
+
+
+LANGUAGE = Language(PythonPrinter, frozenset(_RESERVED.split()), _docstring)
+
+
+def files(library: Library) -> dict[str, str]:
+    return Module(library, LANGUAGE).files({".py": "module.py.j2", "_test.py": "test.py.j2"}, bracketed=_bracketed)
 
 
 def _bracketed(before: str, inside: str, after: str = "", indent: int = 4) -> str:

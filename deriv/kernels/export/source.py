@@ -25,6 +25,10 @@ WIDTH = 116
 class Language:
     printer: type[Printer]
     reserved: frozenset[str]  # its keywords, and what the generated code calls
+    comment: Callable[[Sequence[str]], str]
+    comment_marks: tuple[str, ...] = ()  # what a line of a comment starts with; with none, no line is broken
+    continuation: str = ""  # ends a line that is broken
+    packs_inputs: bool = False  # whether a residual takes all but its unknown in one array
     element: str = "{}[{}]"
     first_index: int = 0
     fold: bool = False  # whether it takes d and D for one name
@@ -94,6 +98,16 @@ class Module:
         self.functions = [self._function(*pair) for pair in zip(names, library.routines, strict=True)]
         self.operations = frozenset[str]().union(*(function.operations for function in self.functions))
 
+    def files(self, templates: dict[str, str], **values: Any) -> dict[str, str]:
+        """From the template for each ending of the module's name."""
+        return {self.name + ending: self.render(template, **values) for ending, template in templates.items()}
+
+    def render(self, template: str, **values: Any) -> str:
+        language = self.language
+        text = _environment().get_template(template).render(module=self, comment=language.comment, zip=zip, **values)
+        text = re.sub(r"\n{4,}", "\n\n\n", text).strip("\n") + "\n"
+        return _folded(text, language.comment_marks, language.continuation) if language.comment_marks else text
+
     def helpers(self, operations: frozenset[str]) -> list[Function]:
         """Those of `operations` that are written out from their definitions."""
         plans = {op: Plan(("x",), (), (definition(op),)) for op in sorted(operations & self.language.defined)}
@@ -138,7 +152,9 @@ class Module:
         steps, terms, residual = [], list(plan.results), None
         for temporary, step in zip(temporaries, plan.steps, strict=True):
             if isinstance(step, Root):
-                residual = self._inner(search, step.residual, printer.residual_arguments(step.residual.arguments))
+                packed = ["x", *self._elements("p", len(step.inputs))]
+                names = packed if self.language.packs_inputs else list(step.residual.arguments)
+                residual = self._inner(search, step.residual, names)
                 text = printer.root(search, [self.number(x) for x in step.nodes], [printer(x) for x in step.inputs])
             steps.append(Value(temporary, text if isinstance(step, Root) else printer(step), plan.is_condition(step)))
             terms += step.inputs if isinstance(step, Root) else [step]
@@ -169,18 +185,13 @@ def constants(terms: Sequence[Term]) -> list[str]:
     return [line for line in lines if len(line) < 100]
 
 
-def render(template: str, comment: Callable[[Sequence[str]], str], **values: Any) -> str:
-    text = _environment().get_template(template).render(comment=comment, zip=zip, **values)
-    return re.sub(r"\n{4,}", "\n\n\n", text).strip("\n") + "\n"
-
-
 @cache
 def _environment() -> jinja2.Environment:
     loader = jinja2.FileSystemLoader(Path(__file__).with_name("templates"))
     return jinja2.Environment(loader=loader, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined)
 
 
-def folded(text: str, comment_marks: tuple[str, ...], continuation: str = "") -> str:
+def _folded(text: str, comment_marks: tuple[str, ...], continuation: str) -> str:
     """With long statements broken at spaces. Strings on such lines hold only names, and so no spaces."""
     lines = []
     for line in text.split("\n"):
@@ -191,8 +202,8 @@ def folded(text: str, comment_marks: tuple[str, ...], continuation: str = "") ->
     return "\n".join(lines)
 
 
-def pieces(line: str, indent: str, width: int = WIDTH) -> list[str]:
-    return textwrap.wrap(line, width, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False)
+def pieces(line: str, indent: str) -> list[str]:
+    return textwrap.wrap(line, WIDTH, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False)
 
 
 def block_comment(lines: Sequence[str], opening: str = "/*") -> str:
