@@ -7,7 +7,7 @@ from deriv.catalogue.entry import Entry
 from deriv.catalogue.formula import Formula
 from deriv.catalogue.model import Model
 from deriv.errors import DerivError
-from deriv.kernels.export.models import model_problem, model_routine
+from deriv.kernels.export.models import model_routine
 from deriv.kernels.export.references import references
 from deriv.kernels.export.routine import Library, Omission, Routine, formula_routine
 from deriv.kernels.problem import Problem
@@ -52,8 +52,7 @@ def prepared(entry: Entry, unknown: str | None = None) -> tuple[Routine, Formula
     if not isinstance(entry, Formula):
         raise DerivError(_NOT_FUNCTIONS.get(entry.type, f"a {entry.type} is not a function"))
     if isinstance(entry, Model):
-        ranges, problem = model_problem(entry)
-        return model_routine(entry, ranges, problem), ranges, problem
+        return model_routine(entry)
     problem = formula_problem(entry, unknown)
     routine = formula_routine(entry, problem)
     if unknown is not None:

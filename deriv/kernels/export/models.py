@@ -11,30 +11,24 @@ from deriv.kernels.problem import Problem
 from deriv.notation.symbolic import symbol
 
 
-def model_problem(model: Model) -> tuple[Formula, Problem]:
-    """The time, states and parameters as the plain symbols of a formula, to draw points from; and the rates in them."""
+def model_routine(model: Model) -> tuple[Routine, Formula, Problem]:
+    """With the time, states and parameters as the symbols of a formula, to draw points from; and the rates in them."""
     model.require_matching_units()
     form = first_order(model, coherent=False)
     items = (form.time, *form.states, *sorted(form.parameters, key=lambda item: item.default is not None))
     ranges = Formula(id=model.id, title=model.title, kind="", written=(), scope=Scope({s.name: s for s in items}))
-    rates = tuple(f"d{state.name}/dt" for state in form.states)
-    return ranges, Problem(tuple(symbol(item.name) for item in items), form.rates, rates)
-
-
-def model_routine(model: Model, ranges: Formula, problem: Problem) -> Routine:
-    time, *others = items = list(ranges.symbols.values())
-    count = len(problem.results)
-    rates = tuple(_rate(name, state, time) for name, state in zip(problem.outputs, others[:count], strict=True))
+    rates = tuple(_rate(state, form.time) for state in form.states)
+    problem = Problem(tuple(symbol(item.name) for item in items), form.rates, tuple(rate.name for rate in rates))
     lines = [f"{key}: {getattr(model, key)}" for key in ENERGIES]
     lines += [f"force on {name}: {force}" for name, force in zip(model.coordinates, model.forces, strict=True)]
     equations = (*(line for line in lines if not line.endswith(": 0")), *map(str, model.relations))
     facts = (("Form", "Lagrange's equations in first order, for a solver of differential equations"), *facts_of(model))
     if model.friction:
         facts += (("Friction", f"{', '.join(model.friction)} acts as written: it slips forward and never sticks"),)
-    arguments = tuple(map(slot_of, items))
-    return Routine(model.id, model.title, make_plan(problem), arguments, rates, equations, facts, states=count)
+    plan, arguments = make_plan(problem), tuple(map(slot_of, items))
+    return Routine(model.id, model.title, plan, arguments, rates, equations, facts, states=len(rates)), ranges, problem
 
 
-def _rate(name: str, state: Symbol, time: Symbol) -> Slot:
+def _rate(state: Symbol, time: Symbol) -> Slot:
     unit = state.unit.text if state.unit.text.isalnum() else f"({state.unit.text})"
-    return Slot(name, f"rate of {state.name}", f"{unit}/{time.unit.text}")
+    return Slot(f"d{state.name}/dt", f"rate of {state.name}", f"{unit}/{time.unit.text}")

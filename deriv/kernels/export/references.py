@@ -1,6 +1,5 @@
 """The points of a self-test: few, in round numbers, and with results from the 50-digit reference."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -24,20 +23,17 @@ def references(formula: Formula, problem: Problem) -> tuple[Reference, ...]:
         drawn = cases(formula, problem, _DRAWN)
     except DerivError:
         return ()
-    return _chosen([_rounded(formula, case) for case in drawn])
-
-
-def _chosen(points: list[Case]) -> tuple[Reference, ...]:
-    """Those that tell most: well conditioned, away from zero, and with results that differ, as a criterion's do."""
-    found: dict[tuple[float, ...], Case] = {}
-    for case in _best_first(points):
-        found.setdefault(case.inputs, case)
+    found: dict[tuple[float, ...], Reference] = {}
+    for case in _best_first([_rounded(formula, case) for case in drawn]):
+        allowed = tuple(nearest(error, 2) for error in case.allowed)
+        found.setdefault(case.inputs, Reference(case.inputs, case.expected, allowed))
         if len(found) == _WANTED:
             break
-    return tuple(Reference(case.inputs, case.expected, tuple(map(_short, case.allowed))) for case in found.values())
+    return tuple(found.values())
 
 
 def _best_first(points: list[Case]) -> Iterator[Case]:
+    """Those that tell most: well conditioned, away from zero, and with results that differ, as a criterion's do."""
     seen: set[tuple[float, ...]] = set()
     for case in sorted(points, key=lambda case: (not all(case.expected), any(abs(x) < 1e-3 for x in case.inputs))):
         if case.expected not in seen and case.well_conditioned:
@@ -48,10 +44,6 @@ def _best_first(points: list[Case]) -> Iterator[Case]:
     yield from (
         case for case in points if all(a <= 1e-6 * abs(y) for a, y in zip(case.allowed, case.expected, strict=True))
     )
-
-
-def _short(error: float) -> float:
-    return float(f"{error:.1e}") if math.isfinite(error) else error
 
 
 def _rounded(formula: Formula, case: Case) -> Case:
