@@ -4,6 +4,7 @@ import sys
 from collections.abc import Callable, Iterator, Sequence
 from decimal import Decimal
 from numbers import Real
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -104,11 +105,6 @@ def lazily(function: Callable[..., Any], values: Sequence[Any], types: Sequence[
     pairs = [
         part for a in arrays for part in ((da.asarray(a), axes[len(axes) - a.ndim :]) if a.ndim else (a[()], None))
     ]
+    metas = [np.empty((0,) * len(axes), kind) for kind in types]
     together = da.blockwise(function, axes, *pairs, meta=np.empty((0,) * len(axes)))
-    return [
-        together.map_blocks(_pick, k, dtype=kind, meta=np.empty((0,) * len(axes), kind)) for k, kind in enumerate(types)
-    ]
-
-
-def _pick(results: Sequence[np.ndarray], k: int) -> np.ndarray:
-    return results[k]
+    return [together.map_blocks(itemgetter(k), dtype=meta.dtype, meta=meta) for k, meta in enumerate(metas)]
