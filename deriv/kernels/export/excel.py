@@ -5,7 +5,6 @@ import math
 import zipfile
 from collections.abc import Sequence
 from datetime import datetime
-from itertools import groupby
 
 from openpyxl import Workbook
 from openpyxl.cell import Cell
@@ -45,8 +44,10 @@ def refusal(routine: Routine) -> str:
 def files(library: Library) -> dict[str, bytes]:
     book = Workbook()
     about, names, tallies = book.active, Names(["About", "History"], fold=True), []
-    topics = list(dict.fromkeys(map(_topic, library.routines)))
-    for topic, routines in groupby(sorted(library.routines, key=lambda r: topics.index(_topic(r))), _topic):
+    by_topic: dict[str, list[Routine]] = {}
+    for routine in library.routines:
+        by_topic.setdefault(routine.id.partition(".")[0], []).append(routine)
+    for topic, routines in by_topic.items():
         sheet = book.create_sheet(names.take(ascii_name(topic)[:24]))
         _set_up(sheet, [16, 16, 14, 56, 24, 16, 16, 16])
         row = 1
@@ -55,10 +56,6 @@ def files(library: Library) -> dict[str, bytes]:
         tallies.append((sheet.title, row))
     _about(about, library, tallies)
     return {f"{library_name(library)}.xlsx": _saved(book)}
-
-
-def _topic(routine: Routine) -> str:
-    return routine.id.partition(".")[0]
 
 
 def _set_up(sheet: Worksheet, widths: Sequence[int]) -> None:

@@ -58,7 +58,7 @@ class Printer:
             return self.call(self.functions[op], *args)
         if op in _LEVELS:
             return self.infix(op, *args)
-        if op == "pow":
+        if op == "pow":  # in a target that has no function for it
             return Text(f"{args[0].within(ATOM)} ** {args[1].within(ATOM)}", POWER)
         if op == "if":
             test, then, otherwise = args
