@@ -11,6 +11,7 @@ from deriv.identities.isolate import Solution, degree, solve_for
 from deriv.intervals.factoring import factored
 from deriv.intervals.signs import signs_of
 from deriv.numeric.domain import Domain, Range
+from deriv.numeric.signs import Signs
 
 # How willing we are to eliminate a symbol. One with no rank, such as the variable of a limit, is never eliminated.
 HELPER, OUTPUT, PARAMETER, CHOSEN, INPUT = range(5)
@@ -51,8 +52,8 @@ class Branch:
         ratios = (factored(rest / equation) for equation in self.equations)
         return rest == 0 or any(not self.may_vanish(ratio.as_numer_denom()[1]) for ratio in ratios)
 
-    def signs(self, expr: sp.Expr) -> set[int]:
-        return set(signs_of(expr, self.domain, _BUDGET))
+    def signs(self, expr: sp.Expr) -> Signs:
+        return signs_of(expr, self.domain, _BUDGET)
 
     def may_vanish(self, expr: sp.Expr) -> list[sp.Expr]:
         """The factors of `expr` that are not known to be nonzero."""

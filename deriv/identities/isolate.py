@@ -11,6 +11,7 @@ from deriv.intervals.factoring import factored
 from deriv.intervals.signs import signs_of
 from deriv.numeric.defined import INVERSES
 from deriv.numeric.domain import Domain
+from deriv.numeric.signs import Signs
 
 _BUDGET = 60  # signs are asked for often here, and most are either plain or not there
 # Each with the intervals on which it is one-to-one, and its inverse there.
@@ -86,8 +87,8 @@ class _Solver:
     domain: Domain
     solution: Solution
 
-    def signs(self, expr: sp.Expr) -> set[int]:
-        return set(signs_of(expr, self.domain, _BUDGET))
+    def signs(self, expr: sp.Expr) -> Signs:
+        return signs_of(expr, self.domain, _BUDGET)
 
     def peel(self, left: sp.Expr, right: sp.Expr) -> list[sp.Expr]:
         """Solve left = right, where only `left` holds the symbol."""

@@ -6,7 +6,7 @@ from itertools import chain, islice
 
 import sympy as sp
 
-from deriv.identities.normal_form.cases import NONNEGATIVE, NONZERO, POSITIVE, Signs, brief
+from deriv.identities.normal_form.cases import brief
 from deriv.identities.suspects import Scout, by_name, corners, few_points
 from deriv.intervals.sampling import contains
 from deriv.intervals.signs import is_defined, is_empty, signs_of
@@ -14,8 +14,9 @@ from deriv.intervals.values import sign_at, value_at
 from deriv.notation.numbers import figures
 from deriv.numeric.defined import SPELLED_OUT, requirements
 from deriv.numeric.domain import Domain, Point
+from deriv.numeric.signs import NONNEGATIVE, NONZERO, PLUS, Signs
 
-FAILS = {NONZERO: "= 0", NONNEGATIVE: "< 0", POSITIVE: "<= 0"}
+FAILS = {NONZERO: "= 0", NONNEGATIVE: "< 0", PLUS: "<= 0"}
 NO_BRANCH = "no branch applies"
 MAX_SEARCHES = 6
 MAX_POINTS = 100

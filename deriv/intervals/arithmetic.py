@@ -10,6 +10,7 @@ from collections.abc import Callable
 from flint import arb
 
 from deriv.numeric.precision import precision
+from deriv.numeric.signs import Signs
 
 Interval = tuple[arb, arb]
 
@@ -54,6 +55,11 @@ def ball(a: Interval) -> arb:
 
 def bounded(a: Interval) -> bool:
     return a[0].is_finite() and a[1].is_finite()
+
+
+def signs(a: Interval) -> Signs:
+    low, high = a
+    return frozenset(s for s, possible in ((-1, low < ZERO), (0, low <= ZERO <= high), (1, high > ZERO)) if possible)
 
 
 def hull(a: Interval, b: Interval) -> Interval:

@@ -304,8 +304,6 @@ def truth(condition: sp.Basic, symbols: Symbols, box: Box) -> tuple[bool | None,
         run = compared(condition, symbols).run(box)
     except Undefined:
         return False, False
-    low, high = run.value
-    seen = [s for s, possible in ((-1, low < ZERO), (0, low <= ZERO <= high), (1, high > ZERO)) if possible]
-    met = [s in ALLOWED[condition.rel_op] for s in seen]
+    met = [s in ALLOWED[condition.rel_op] for s in ia.signs(run.value)]
     total = run.grade >= DEFINED
     return False if not any(met) else True if all(met) and total else None, total

@@ -9,10 +9,11 @@ from flint import arb
 
 from deriv.intervals import arithmetic as ia
 from deriv.intervals.arithmetic import DEFINED, ZERO, Interval, Undefined
-from deriv.intervals.program import Box, Symbols, compiled, symbols_of
+from deriv.intervals.program import Box, Run, Symbols, compiled, symbols_of
 from deriv.numeric.defined import ALLOWED, SPELLED_OUT, difference, requirements, shaped
 from deriv.numeric.domain import Domain, Point, Range
 from deriv.numeric.precision import precision
+from deriv.numeric.signs import ANY, Signs
 
 BITS = 128
 _FINER = (1024, 8192)
@@ -50,6 +51,11 @@ def sign_at(expr: sp.Expr, point: Point) -> int | None:
         return None
 
 
+def constant_signs(number: sp.Expr) -> Signs:
+    sign = sign_at(number, {})
+    return ANY if sign is None else frozenset({sign})
+
+
 def undefined_at(expr: sp.Expr, point: Point) -> bool:
     """Whether the expression is certified to have no real, finite value at the point."""
     try:
@@ -73,13 +79,18 @@ def holds_at(condition: sp.Basic, point: Point) -> bool | None:
 
 def enclose(expr: sp.Expr, domain: Domain) -> tuple[float, float]:
     """Floats, perhaps infinite, between which the expression lies wherever it is defined in the ranges."""
+    low, high = on_ranges(expr, domain).value
+    return ia.float_down(low), ia.float_up(high)
+
+
+def on_ranges(expr: sp.Expr, domain: Domain) -> Run:
+    """The plain enclosure on the whole box. If there is no value in it, nothing is claimed."""
     symbols = symbols_of(expr)
     with precision(BITS):
         try:
-            low, high = compiled(expr, symbols).run(box_of(domain, symbols)).value
+            return compiled(expr, symbols).run(box_of(domain, symbols))
         except Undefined:
-            low, high = ia.WHOLE
-        return ia.float_down(low), ia.float_up(high)
+            return Run([ia.WHOLE], ia.PARTIAL)
 
 
 def box_of(domain: Domain, symbols: Symbols) -> Box:

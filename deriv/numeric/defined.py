@@ -10,14 +10,9 @@ from deriv.notation.functions import TABLE, Shape
 from deriv.notation.parser import parse
 from deriv.notation.symbolic import symbol, sympy_function, to_sympy
 from deriv.notation.tree import Node
+from deriv.numeric.signs import NIL, NONNEGATIVE, NONZERO, PLUS, Signs
 
-Signs = frozenset[int]  # those of -1, 0 and 1 that are not ruled out
-ALLOWED: Mapping[str, Signs] = {
-    **dict.fromkeys(("<", ">"), frozenset({1})),
-    **dict.fromkeys(("<=", ">="), frozenset({0, 1})),
-    "!=": frozenset({-1, 1}),
-    "==": frozenset({0}),
-}
+ALLOWED: Mapping[str, Signs] = {"<": PLUS, ">": PLUS, "<=": NONNEGATIVE, ">=": NONNEGATIVE, "!=": NONZERO, "==": NIL}
 _ARGUMENTS = (symbol("x"), symbol("y"))
 _CLASSES = {found: row for name, row in TABLE.items() if isinstance(found := sympy_function(name), type)}
 _NEEDS = {function: [to_sympy(parse(text)) for text in row.needs] for function, row in _CLASSES.items()}
@@ -46,10 +41,8 @@ def requirements(node: sp.Basic) -> list[Need]:
     A power with an exponent that is not a number is also defined at some points that miss them.
     """
     if isinstance(node, sp.Pow):
-        root = (
-            [] if node.exp.is_Integer else [Need(node.base, ALLOWED[">="], "a fractional power of a negative number")]
-        )
-        return root + ([] if node.exp.is_nonnegative else [Need(node.base, ALLOWED["!="], "a division by zero")])
+        root = [] if node.exp.is_Integer else [Need(node.base, NONNEGATIVE, "a fractional power of a negative number")]
+        return root + ([] if node.exp.is_nonnegative else [Need(node.base, NONZERO, "a division by zero")])
     given = dict(zip(_ARGUMENTS, node.args, strict=False))
     cause = f"outside the domain of {node.func.__name__}"
     return [Need(need.lhs.xreplace(given), ALLOWED[need.rel_op], cause) for need in _NEEDS.get(node.func, ())]

@@ -2,8 +2,10 @@ import pytest
 from hypothesis import given, settings
 from intervals.numerics import domains, expressions, grid, read, reference, where
 
-from deriv.intervals.signs import is_defined, is_empty, sign_of, signs_of
+from deriv.intervals.signs import is_defined, is_empty, signs_of
 from deriv.intervals.values import undefined_at
+
+NAMES = {(1,): "positive", (0, 1): "nonnegative", (0,): "zero", (-1, 0): "nonpositive", (-1,): "negative"}
 
 
 @pytest.mark.parametrize(
@@ -35,7 +37,7 @@ from deriv.intervals.values import undefined_at
     ],
 )
 def test_sign(text, domain, sign):
-    assert sign_of(read(text), domain) == sign
+    assert NAMES.get(tuple(sorted(signs_of(read(text), domain)))) == sign
 
 
 @pytest.mark.parametrize(

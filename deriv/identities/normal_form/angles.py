@@ -5,10 +5,10 @@ from typing import Any
 import sympy as sp
 from flint import fmpz_poly
 
-from deriv.identities.normal_form.cases import POSITIVE
 from deriv.identities.normal_form.conversion import Conversion
 from deriv.identities.normal_form.powers import root, sqrt
 from deriv.identities.normal_form.ring import Atom, OutOfReach, Quotient
+from deriv.numeric.signs import PLUS
 
 Turn = tuple[Quotient, Quotient]  # cosine and sine
 INVERSES = ("asin", "acos", "atan", "atan2")
@@ -155,7 +155,7 @@ def _inverse_turn(form: Conversion, atom: Atom, divisor: int) -> Turn | None:
     cos = sqrt(form, (whole[0] + 1) / 2)
     if divisor == 2 and atom.kind == "acos":
         return cos, sqrt(form, (-whole[0] + 1) / 2)
-    if divisor == 2 and atom.kind == "atan2" and form.sign([(whole[0] + 1, 1)], strictly=True) != POSITIVE:
+    if divisor == 2 and atom.kind == "atan2" and form.sign([(whole[0] + 1, 1)], strictly=True) != PLUS:
         return None
     return cos, whole[1] / (cos * 2)
 

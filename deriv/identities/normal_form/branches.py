@@ -5,12 +5,13 @@ from collections.abc import Callable
 
 import sympy as sp
 
-from deriv.identities.normal_form.cases import NEGATIVE, NONNEGATIVE, NONZERO, POSITIVE, RELATIONS, settled
+from deriv.identities.normal_form.cases import RELATIONS, settled
 from deriv.identities.normal_form.conversion import Conversion, Parts
 from deriv.identities.normal_form.ring import Quotient
 from deriv.identities.suspects import midpoint
 from deriv.intervals.signs import is_defined
 from deriv.intervals.values import value_at
+from deriv.numeric.signs import MINUS, NONNEGATIVE, NONZERO, PLUS
 
 Convert = Callable[[sp.Expr], Quotient]
 TRUE_FOR = {relation: signs for signs, relation in RELATIONS.items()}
@@ -68,7 +69,7 @@ def _within(form: Conversion, value: Quotient, whole: int) -> bool:
     above = form.sign([(value - whole, 1)]) <= NONNEGATIVE
     if not above:
         form.sign([(value - whole, 1)], strictly=True)
-    return above and form.sign([(value - (whole + 1), 1)], strictly=True) == NEGATIVE
+    return above and form.sign([(value - (whole + 1), 1)], strictly=True) == MINUS
 
 
 def truth(form: Conversion, condition: sp.Basic, convert: Convert) -> bool | None:
@@ -110,11 +111,11 @@ def polar_angle(
     form: Conversion, up: Quotient, across: Quotient, arctangent: Callable[[Quotient], Quotient]
 ) -> Quotient:
     side = form.sign([(across, 1)], strictly=True)
-    if side == POSITIVE:
+    if side == PLUS:
         return arctangent(up / across)
     height = form.sign([(up, 1)], strictly=True)
-    if height in (POSITIVE, NEGATIVE):
+    if height in (PLUS, MINUS):
         return form.pi() * min(height) / 2 - arctangent(across / up)
-    if side == NEGATIVE and height <= NONNEGATIVE:
+    if side == MINUS and height <= NONNEGATIVE:
         return form.pi() + arctangent(up / across)
     return form.applied(sp.atan2, up, across)

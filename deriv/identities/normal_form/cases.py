@@ -10,20 +10,13 @@ from deriv.identities.normal_form.ring import Nowhere
 from deriv.identities.suspects import few_points
 from deriv.intervals.signs import signs_of
 from deriv.intervals.values import sign_at
-from deriv.numeric.defined import Signs
 from deriv.numeric.domain import Domain, Point, Range
+from deriv.numeric.signs import ANY, MINUS, NIL, NONNEGATIVE, NONPOSITIVE, NONZERO, PLUS, Signs, product_signs
 
-ANY, NONZERO = frozenset({-1, 0, 1}), frozenset({-1, 1})
-POSITIVE, NONNEGATIVE, ZERO = frozenset({1}), frozenset({0, 1}), frozenset({0})
-NEGATIVE, NONPOSITIVE = frozenset({-1}), frozenset({-1, 0})
-RELATIONS = {POSITIVE: ">", NONNEGATIVE: ">=", ZERO: "==", NONPOSITIVE: "<=", NEGATIVE: "<", NONZERO: "!="}
+RELATIONS = {PLUS: ">", NONNEGATIVE: ">=", NIL: "==", NONPOSITIVE: "<=", MINUS: "<", NONZERO: "!="}
 MAX_ENUMERATED = 100
 QUICK_BUDGET, FULL_BUDGET = 10, 600  # in boxes
 CORNERS = (sp.Abs, sp.Max, sp.Min, sp.sign, sp.floor, sp.Piecewise)
-
-
-def product(left: Signs, right: Signs) -> Signs:
-    return frozenset(a * b for a in left for b in right)
 
 
 def settled(signs: Signs, strictly: bool = False) -> bool:
@@ -91,7 +84,7 @@ class Case:
         signs = self.known.get(expr, ANY)
         self.note(f"Split into cases by the sign of {brief(expr)}.")
         for part in (NONNEGATIVE, NONPOSITIVE) if signs == ANY else [frozenset({sign}) for sign in sorted(signs)]:
-            zeros = [*self.zeros, expr] if part == ZERO else list(self.zeros)
+            zeros = [*self.zeros, expr] if part == NIL else list(self.zeros)
             yield Case(_restrict(self.domain, expr, part), self.log, {**self.known, expr: part}, zeros)
 
     def whole_numbers(self, symbol: sp.Symbol) -> list["Case"]:
@@ -117,7 +110,7 @@ def _restrict(domain: Domain, expr: sp.Expr, signs: Signs) -> Domain:
     narrowed = _narrow(domain, expr, signs)
     if narrowed is not None:
         return narrowed
-    relations = (">=", "<=") if signs == ZERO else (RELATIONS[signs],)
+    relations = (">=", "<=") if signs == NIL else (RELATIONS[signs],)
     return Domain(domain.ranges, (*domain.conditions, *(sp.Rel(expr, 0, op, evaluate=False) for op in relations)))
 
 
@@ -135,7 +128,7 @@ def _narrow(domain: Domain, expr: sp.Expr, signs: Signs) -> Domain | None:
     below = 1 if span.high == sp.oo else sign_at(span.high - root, {})
     if above not in (0, 1) or below not in (0, 1):
         return None
-    sides = product(signs, POSITIVE if slope > 0 else NEGATIVE)
+    sides = product_signs(signs, PLUS if slope > 0 else MINUS)
     if -1 not in sides:
         span = replace(span, low=root, open_low=0 not in sides or (above == 0 and span.open_low))
     if 1 not in sides:

@@ -5,8 +5,10 @@ from typing import Any
 
 import sympy as sp
 
-from deriv.identities.normal_form.cases import ANY, NONNEGATIVE, NONZERO, POSITIVE, Case, Signs, brief, product, settled
+from deriv.identities.normal_form.cases import Case, brief, settled
 from deriv.identities.normal_form.ring import Atom, Nowhere, Poly, Quotient, Ring, rational
+from deriv.intervals.values import constant_signs
+from deriv.numeric.signs import ANY, NONNEGATIVE, NONZERO, PLUS, Signs, product_signs
 
 Parts = Sequence[tuple[Quotient, int]]  # a product of powers, not multiplied out so that its factors stay in sight
 Factors = list[tuple[Poly, int]]
@@ -98,7 +100,7 @@ class Conversion:
     def factor_sign(self, poly: Poly, strictly: bool = False) -> Signs:
         atom = self.ring.as_atom(poly)
         if atom is not None and atom.kind in ("exp", "pi"):
-            return POSITIVE
+            return PLUS
         if atom is not None and atom.kind in ("root", "abs"):
             if not strictly:
                 return NONNEGATIVE
@@ -119,7 +121,7 @@ class Conversion:
             if len(value.top) == len(poly) and value.bottom.is_one():
                 ratio = value.top.leading_coefficient() / poly.leading_coefficient()
                 if value.top == poly * ratio:
-                    return product(self.case.sign(written, strictly), _sign_of(rational(ratio)))
+                    return product_signs(self.case.sign(written, strictly), constant_signs(rational(ratio)))
         return ANY
 
     def _sign_of_larger_part(self, poly: Poly) -> Signs:
@@ -138,11 +140,11 @@ class Conversion:
     def sign(self, parts: Parts, strictly: bool = False, written: sp.Expr | None = None, wishing: bool = True) -> Signs:
         """The signs that a product may have. If they are not settled, wish for those of its factors."""
         number, factors = self.factors(parts)
-        signs, open_factors = _sign_of(number), []
+        signs, open_factors = constant_signs(number), []
         for poly, count in factors:
             own = self.factor_sign(poly, strictly) if count % 2 or (strictly and count > 0) else ANY
             own = frozenset(sign ** (2 - count % 2) for sign in (own & NONZERO if count < 0 else own))
-            signs = product(signs, own)
+            signs = product_signs(signs, own)
             if not settled(own, strictly):
                 open_factors.append(poly)
         if written is not None and not settled(signs, strictly):
@@ -192,19 +194,15 @@ class Conversion:
         if not odd:
             return
         last = next((poly for poly in odd[:-1] if not settled(self.factor_sign(poly))), odd[-1])
-        others, vanishing = _sign_of(number), []
+        others, vanishing = constant_signs(number), []
         for poly, count in factors:
             if poly is not last:
                 if count % 2:
-                    others = product(others, self.factor_sign(poly) & NONZERO)
+                    others = product_signs(others, self.factor_sign(poly) & NONZERO)
                 if 0 in whole and count > 0 and 0 in self.factor_sign(poly, strictly=True):
                     vanishing.append(poly)
         if len(others) == 1 and not vanishing:
-            self.learn(last, product(others, whole))
-        elif not product(others, self.factor_sign(last)) <= NONNEGATIVE:
+            self.learn(last, product_signs(others, whole))
+        elif not product_signs(others, self.factor_sign(last)) <= NONNEGATIVE:
             for poly in vanishing:
                 self.wish_through(poly)
-
-
-def _sign_of(number: sp.Rational) -> Signs:
-    return frozenset({(number.p > 0) - (number.p < 0)})

@@ -7,10 +7,10 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from deriv.identities.normal_form import angles, branches, powers
-from deriv.identities.normal_form.cases import NEGATIVE, POSITIVE, ZERO
 from deriv.identities.normal_form.conversion import Conversion, Parts
 from deriv.identities.normal_form.ring import Nowhere, OutOfReach, Quotient
 from deriv.numeric.defined import SPELLED_OUT
+from deriv.numeric.signs import MINUS, NIL, PLUS
 
 # Each takes the cosine and sine of the argument, circular or hyperbolic.
 RATIOS: dict[str, Callable[[Quotient, Quotient], Quotient]] = {
@@ -91,14 +91,14 @@ def _power(form: Conversion, base: sp.Expr, written: sp.Expr) -> Quotient:
         return powers.root(form, _parts(form, base), number)
     parts = _parts(form, base)
     signs = form.sign(parts, strictly=True, written=base)
-    if signs == POSITIVE:
+    if signs == PLUS:
         logarithm = powers.log(form, parts)
         return powers.exp(form, *(summand * logarithm for summand in _summands(form, written)))
-    if signs == NEGATIVE:
+    if signs == MINUS:
         # Defined only where the exponent is whole, and there cos(pi*exponent) is its sign.
         size = powers.exp(form, exponent * powers.log(form, [*parts, (form.ring.number(-1), 1)]))
         return size * angles.turn(form, exponent * form.pi())[0]
-    if signs == ZERO and form.sign([(exponent, 1)], strictly=True) == POSITIVE:
+    if signs == NIL and form.sign([(exponent, 1)], strictly=True) == PLUS:
         return form.ring.number(0)
     return form.applied(sp.Pow, convert(form, base), exponent)
 

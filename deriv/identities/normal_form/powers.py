@@ -4,9 +4,9 @@ from math import comb
 
 import sympy as sp
 
-from deriv.identities.normal_form.cases import NONNEGATIVE, NONZERO, POSITIVE
 from deriv.identities.normal_form.conversion import Conversion, Factors, Parts
 from deriv.identities.normal_form.ring import Nowhere, Poly, Quotient
+from deriv.numeric.signs import NONNEGATIVE, NONZERO, PLUS
 
 MAX_EXPANDED = 2000  # terms
 
@@ -14,7 +14,7 @@ MAX_EXPANDED = 2000  # terms
 def root(form: Conversion, base: Parts, exponent: sp.Rational) -> Quotient:
     """A fractional power, which is defined only where its base is not negative."""
     form.case.note("Split roots over their factors, and reduced their powers.")
-    number, factors = form.magnitudes(base, NONNEGATIVE if exponent > 0 else POSITIVE)
+    number, factors = form.magnitudes(base, NONNEGATIVE if exponent > 0 else PLUS)
     if number == 0:
         if exponent < 0:
             raise Nowhere
@@ -31,7 +31,7 @@ def sqrt(form: Conversion, value: Quotient) -> Quotient:
 
 def log(form: Conversion, argument: Parts) -> Quotient:
     form.case.note("Split logarithms and powers over their positive factors.")
-    number, factors = form.magnitudes(argument, POSITIVE)
+    number, factors = form.magnitudes(argument, PLUS)
     if number == 0:
         raise Nowhere
     result = form.ring.number(0)

@@ -6,11 +6,12 @@ import sympy as sp
 from flint import fmpz_mat
 
 from deriv.identities.normal_form import angles, powers
-from deriv.identities.normal_form.cases import NONNEGATIVE, NONZERO, POSITIVE, brief
+from deriv.identities.normal_form.cases import brief
 from deriv.identities.normal_form.conversion import Conversion
 from deriv.identities.normal_form.ring import Quotient
 from deriv.identities.normal_form.vanishing import vanishes
 from deriv.intervals.values import value_at
+from deriv.numeric.signs import NONNEGATIVE, NONZERO, PLUS, flipped
 
 BITS = 160
 MAX_COEFFICIENT = 400
@@ -58,10 +59,10 @@ def _angle_is_zero(form: Conversion, total: Quotient) -> bool:
     if not vanishes(form, sin.top):
         return False
     expr = total.expr()
-    whole_turns = vanishes(form, (cos - 1).top) or form.sign([(cos, 1)], strictly=True) == POSITIVE
+    whole_turns = vanishes(form, (cos - 1).top) or form.sign([(cos, 1)], strictly=True) == PLUS
     period = 2 * sp.pi if whole_turns else sp.pi
     if _branches_bound(form, total, period / sp.pi) or all(
-        form.case.sign(period + side * expr, strictly=True) == POSITIVE for side in (1, -1)
+        form.case.sign(period + side * expr, strictly=True) == PLUS for side in (1, -1)
     ):
         form.case.note(f"{brief(expr)} is a multiple of {period} and certified smaller than that, so it is zero.")
         return True
@@ -79,7 +80,7 @@ def _branches_bound(form: Conversion, total: Quotient, limit: sp.Rational) -> bo
         if atom.kind != "pi":
             signs = form.sign([(atom.argument[0], 1)], wishing=False)
             middle = sum(ends) / 2
-            rising = signs if atom.kind != "acos" else frozenset(-sign for sign in signs)
+            rising = signs if atom.kind != "acos" else flipped(signs)
             ends = (ends[0] if -1 in rising else middle, ends[1] if 1 in rising else middle)
             reached &= not (atom.kind == "atan" and signs >= NONZERO)
         low, high = low + min(multiple * end for end in ends), high + max(multiple * end for end in ends)

@@ -4,10 +4,10 @@ from math import gcd, prod
 
 from flint import arb
 
-from deriv.identities.normal_form.cases import NONPOSITIVE, NONZERO
 from deriv.identities.normal_form.conversion import MAX_SIGN_TERMS, Conversion
 from deriv.identities.normal_form.ring import Atom, Poly, Ring
 from deriv.intervals.values import value_at
+from deriv.numeric.signs import NONPOSITIVE, NONZERO
 
 MAX_TERMS = 400
 MAX_ALGEBRAIC_DEGREE = 100

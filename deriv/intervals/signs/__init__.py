@@ -2,28 +2,15 @@
 
 from collections.abc import Iterator
 from functools import lru_cache
-from typing import Literal
 
 import sympy as sp
 
 from deriv.intervals.signs.reasoner import DEPTH, Reasoner
-from deriv.intervals.signs.rules import MINUS, NIL, PLUS, Frozen, Signs, freeze, thaw
+from deriv.intervals.signs.rules import Frozen, freeze, relevant, thaw
 from deriv.numeric.domain import Domain
+from deriv.numeric.signs import Signs
 
-Sign = Literal["positive", "nonnegative", "zero", "nonpositive", "negative"]
 BUDGET = 1500
-_NAMES: dict[Signs, Sign] = {
-    PLUS: "positive",
-    PLUS | NIL: "nonnegative",
-    NIL: "zero",
-    MINUS | NIL: "nonpositive",
-    MINUS: "negative",
-}
-
-
-def sign_of(expr: sp.Expr, domain: Domain, budget: int = BUDGET) -> Sign | None:
-    """The sign at every point of the domain where the expression is defined; None if it is not certified."""
-    return _NAMES.get(signs_of(expr, domain, budget))
 
 
 def signs_of(expr: sp.Expr, domain: Domain, budget: int = BUDGET) -> Signs:
@@ -37,9 +24,9 @@ def is_defined(expr: sp.Expr, domain: Domain, budget: int = BUDGET) -> bool:
     return next(doubts(sp.S(expr), domain, budget), None) is None
 
 
-def doubts(expr: sp.Expr, domain: Domain, budget: int = BUDGET) -> Iterator[tuple[sp.Expr, set[int]]]:
+def doubts(expr: sp.Expr, domain: Domain, budget: int = BUDGET) -> Iterator[tuple[sp.Expr, Signs]]:
     """The parts that are not certified to have the signs that the expression needs, with those signs."""
-    return Reasoner(thaw(freeze(domain, expr)), [2 * budget]).doubts(expr, DEPTH)
+    return Reasoner(relevant(domain, expr), [2 * budget]).doubts(expr, DEPTH)
 
 
 def is_empty(domain: Domain) -> bool:

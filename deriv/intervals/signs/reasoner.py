@@ -8,39 +8,22 @@ from itertools import islice
 import sympy as sp
 
 from deriv.intervals import arithmetic as ia
-from deriv.intervals.arithmetic import DEFINED, ZERO, Undefined
+from deriv.intervals.arithmetic import DEFINED, ZERO
 from deriv.intervals.branch_and_bound import has_no_point, stays_above_zero
 from deriv.intervals.factoring import factored
-from deriv.intervals.program import compiled, size_of, symbols_of
+from deriv.intervals.program import size_of, symbols_of
 from deriv.intervals.sampling import samples
-from deriv.intervals.signs.rules import (
-    ANY,
-    MINUS,
-    NIL,
-    PLUS,
-    RISING,
-    Signs,
-    completed_squares,
-    constant,
-    equivalents,
-    flipped,
-    freeze,
-    multiples,
-    paths,
-    probes,
-    product_signs,
-    relevant,
-    sum_signs,
-)
-from deriv.intervals.values import BITS, box_of, sign_at, span, value_at
+from deriv.intervals.signs.rules import completed_squares, equivalents, freeze, multiples, paths, probes, relevant
+from deriv.intervals.values import constant_signs, on_ranges, sign_at, span, value_at
 from deriv.notation.functions import SMOOTH_SHAPES
 from deriv.numeric.defined import ALLOWED, SPELLED_OUT, difference, requirements, shaped
 from deriv.numeric.domain import Domain
-from deriv.numeric.precision import precision
+from deriv.numeric.signs import ANY, MINUS, NIL, NONNEGATIVE, NONZERO, PLUS, Signs, flipped, product_signs, sum_signs
 
 _REWRITE_COST = 5  # in boxes
 DEPTH = 7
-_SIGN_KEEPING = (*(function for function in RISING if function(0) == 0), sp.sign)
+_RISING = shaped("rising")
+_SIGN_KEEPING = (*(function for function in _RISING if function(0) == 0), sp.sign)
 _CONTINUOUS = shaped(*SMOOTH_SHAPES)
 _KNOWN = (*_CONTINUOUS, *shaped("corner"), sp.Add, sp.Mul, sp.Pow, sp.sign, sp.floor, sp.ceiling, sp.Mod)
 
@@ -55,12 +38,12 @@ class Reasoner:
 
     def signs(self, expr: sp.Expr, depth: int) -> Signs:
         if not symbols_of(expr):
-            return constant(expr)
+            return constant_signs(expr)
         found, tried = self.known.get(expr, (ANY, -1))
         if tried >= depth or len(found) <= 1:
             return found
         if tried < 0:
-            found = self._enclosed(expr)[0]
+            found = ia.signs(on_ranges(expr, self.domain).value)
             for fact, signs in self.facts:
                 found &= signs if fact == expr else flipped(signs) if fact == -expr else ANY
         self.known[expr] = found, depth
@@ -71,17 +54,6 @@ class Reasoner:
         self.known[expr] = found, depth
         return found
 
-    def _enclosed(self, expr: sp.Expr) -> tuple[Signs, int]:
-        symbols = symbols_of(expr)
-        with precision(BITS):
-            try:
-                run = compiled(expr, symbols).run(box_of(self.domain, symbols))
-            except Undefined:
-                return ANY, ia.PARTIAL
-        low, high = run.value
-        possible = (-1, low < ZERO), (0, low <= ZERO <= high), (1, high > ZERO)
-        return frozenset(s for s, may in possible if may), run.grade
-
     def _by_structure(self, expr: sp.Expr, depth: int) -> Signs:
         if expr.is_Symbol:
             return self._of_line(expr, sp.S.Zero)
@@ -91,8 +63,8 @@ class Reasoner:
             if len(symbols := symbols_of(expr)) == 1:
                 number, rest = expr.as_independent(*symbols, as_Add=True)
                 slope, symbol = rest.as_independent(*symbols, as_Add=False)
-                if symbol.is_Symbol and 0 not in constant(slope):
-                    return product_signs(constant(slope), self._of_line(symbol, -number / slope))
+                if symbol.is_Symbol and 0 not in constant_signs(slope):
+                    return product_signs(constant_signs(slope), self._of_line(symbol, -number / slope))
             return reduce(sum_signs, (self.signs(a, 0) for a in expr.args))
         if expr.is_Pow:
             return self._of_power(expr, depth)
@@ -132,7 +104,7 @@ class Reasoner:
             return PLUS
         if isinstance(expr, sp.Abs):
             return frozenset(s * s for s in self.signs(arg, depth))
-        if isinstance(expr, RISING) and expr.func(1) == 0:
+        if isinstance(expr, _RISING) and expr.func(1) == 0:
             return self.signs(arg - 1, depth)
         if isinstance(expr, sp.acos):
             return self.signs(1 - arg, depth) - MINUS
@@ -160,7 +132,7 @@ class Reasoner:
     def _by_effort(self, expr: sp.Expr, found: Signs, depth: int) -> Signs:
         self.work[0] -= 3 + size_of(expr) // 5
         seen = self._seen(expr)
-        if seen >= PLUS | MINUS:
+        if seen >= NONZERO:
             return found
         arguments = self._arguments(expr, seen, depth)
         while len(found) > 1 and not found <= seen and self.work[0] > 0:
@@ -168,7 +140,7 @@ class Reasoner:
             if narrower is None:
                 break
             found &= narrower
-            if depth < DEPTH - 1 and not found >= PLUS | MINUS:
+            if depth < DEPTH - 1 and not found >= NONZERO:
                 break  # Deep in a proof, strictness is seldom worth its cost.
         return found
 
@@ -179,7 +151,7 @@ class Reasoner:
             value = value_at(expr, point)
             if value is not None:
                 seen.add(1 if value > ZERO else -1 if value < ZERO else 0)
-            if seen >= {-1, 1}:
+            if seen >= NONZERO:
                 break
         return frozenset(seen)
 
@@ -193,7 +165,7 @@ class Reasoner:
             for lead, rest in completed_squares(expr):
                 self.work[0] -= _REWRITE_COST
                 if 0 not in (outer := self.signs(lead, 0)):
-                    yield product_signs(outer, sum_signs(PLUS | NIL, self.signs(rest, min(depth, 3))))
+                    yield product_signs(outer, sum_signs(NONNEGATIVE, self.signs(rest, min(depth, 3))))
             for fact, signs in self.facts:
                 for multiple in multiples(expr, fact):
                     self.work[0] -= _REWRITE_COST + size_of(expr) // 2
@@ -236,7 +208,7 @@ class Reasoner:
             self.work[0] -= _REWRITE_COST + size_of(expr) // 2
             a, b = roots[0], roots[0] - expr
             both = self.signs(a, depth) | self.signs(b, depth)
-            if not both >= PLUS | MINUS:
+            if not both >= NONZERO:
                 squares = self.signs(factored(a**2 - b**2), depth)
                 yield flipped(squares) if -1 in both else squares
 
@@ -252,18 +224,18 @@ class Reasoner:
                 if next(Reasoner(closed, self.work).doubts(expr, min(depth, 2)), None):
                     continue
                 start = expr.xreplace({symbol: edge})
-                if start.free_symbols and self._seen(start) >= PLUS | MINUS:
+                if start.free_symbols and self._seen(start) >= NONZERO:
                     continue
                 along, slope = Reasoner(opened, self.work), expr.diff(symbol)
                 slopes = along.signs(slope, depth)
-                if slopes >= PLUS | MINUS or next(along.doubts(slope, min(depth, 2)), None):
+                if slopes >= NONZERO or next(along.doubts(slope, min(depth, 2)), None):
                     continue
                 way = self.signs(symbol - edge, 0) & {side, 0}
                 if -1 not in product_signs(product_signs(slopes, way), self._seen(start)):
                     yield sum_signs(self.signs(start, depth), product_signs(slopes, way))
 
-    def doubts(self, expr: sp.Expr, depth: int) -> Iterator[tuple[sp.Expr, set[int]]]:
-        if expr.is_Symbol or expr.is_Rational or self._enclosed(expr)[1] >= DEFINED:
+    def doubts(self, expr: sp.Expr, depth: int) -> Iterator[tuple[sp.Expr, Signs]]:
+        if expr.is_Symbol or expr.is_Rational or on_ranges(expr, self.domain).grade >= DEFINED:
             return
         if not expr.free_symbols and value_at(expr, {}) is not None:
             return
@@ -278,17 +250,17 @@ class Reasoner:
                 if not (self.signs(needed, 0) or ANY) <= signs and not (self.signs(needed, depth) or ANY) <= signs:
                     yield needed, signs
         else:
-            yield expr, set()
+            yield expr, frozenset()
 
-    def _requirements(self, expr: sp.Expr, depth: int) -> list[tuple[sp.Expr, set[int]]]:
+    def _requirements(self, expr: sp.Expr, depth: int) -> list[tuple[sp.Expr, Signs]]:
         if expr.is_Pow and not expr.exp.is_Rational:
             if self.domain.is_whole(expr.exp):
-                return [(expr.base, {-1, 1})] if -1 in self.signs(expr.exp, depth) else []
+                return [(expr.base, NONZERO)] if -1 in self.signs(expr.exp, depth) else []
             if -1 not in self.signs(expr.exp, depth):
-                return [(expr.base, {0, 1})]
-        return [(need.guard, set(need.signs)) for need in requirements(expr)]
+                return [(expr.base, NONNEGATIVE)]
+        return [(need.guard, need.signs) for need in requirements(expr)]
 
-    def _doubts_of_cases(self, expr: sp.Piecewise, depth: int) -> Iterator[tuple[sp.Expr, set[int]]]:
+    def _doubts_of_cases(self, expr: sp.Piecewise, depth: int) -> Iterator[tuple[sp.Expr, Signs]]:
         for (branch, inner), (_, condition) in zip(self._branches(expr), expr.args, strict=True):
             for relation in sorted(condition.atoms(sp.Rel), key=sp.default_sort_key):
                 yield from self.doubts(difference(relation), depth)
@@ -297,7 +269,7 @@ class Reasoner:
         if expr.args[-1].cond != sp.true:
             missed = tuple(sp.Not(case.cond) for case in expr.args)
             if not Reasoner(replace(self.domain, conditions=self.domain.conditions + missed), self.work).is_empty():
-                yield expr, set()
+                yield expr, frozenset()
 
     def is_empty(self) -> bool:
         domain = self.domain

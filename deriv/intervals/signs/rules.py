@@ -1,4 +1,4 @@
-"""Sets of signs, and the rewritings of an expression or a domain that keep them."""
+"""The rewritings of an expression or a domain that keep its signs."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -9,14 +9,12 @@ import sympy as sp
 from deriv.intervals.factoring import factored
 from deriv.intervals.program import size_of, symbols_of
 from deriv.intervals.sampling import linear_edge, samples
-from deriv.intervals.values import sign_at
-from deriv.numeric.defined import Signs, shaped
+from deriv.numeric.defined import shaped
 from deriv.numeric.domain import Domain, Point, Range
 
 Frozen = tuple[tuple[tuple[sp.Symbol, Range], ...], tuple[sp.Rel, ...]]
 
-ANY, PLUS, MINUS, NIL = frozenset({-1, 0, 1}), frozenset({1}), frozenset({-1}), frozenset({0})
-RISING, FALLING = shaped("rising"), shaped("falling")
+_MONOTONIC = shaped("rising", "falling")
 
 
 def relevant(domain: Domain, *expressions: sp.Expr) -> Domain:
@@ -43,28 +41,11 @@ def probes(frozen: Frozen) -> list[Point]:
     return [*samples(domain, 4), *samples(domain, 8, edges=True)]
 
 
-def flipped(signs: Signs) -> Signs:
-    return frozenset(-s for s in signs)
-
-
-def product_signs(a: Signs, b: Signs) -> Signs:
-    return frozenset(s * t for s in a for t in b)
-
-
-def sum_signs(a: Signs, b: Signs) -> Signs:
-    return ANY if -1 in product_signs(a, b) else frozenset(s or t for s in a for t in b)
-
-
-def constant(number: sp.Expr) -> Signs:
-    sign = sign_at(number, {})
-    return ANY if sign is None else frozenset({sign})
-
-
 def equivalents(expr: sp.Add) -> Iterator[sp.Expr]:
     """Other expressions with the same sign wherever this one is defined."""
     if len(expr.args) == 2:
         (p, f), (q, g) = (term.as_coeff_Mul() for term in expr.args)
-        if p == -q and f.func == g.func and isinstance(f, RISING + FALLING):
+        if p == -q and f.func == g.func and isinstance(f, _MONOTONIC):
             yield (q if isinstance(f, sp.acos) else p) * (f.args[0] - g.args[0])
         if p == -q and f.is_Pow and g.is_Pow and f.exp == g.exp and f.exp.is_Rational and not f.exp.is_Integer:
             yield p * f.exp * (f.base - g.base)

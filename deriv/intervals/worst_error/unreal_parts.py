@@ -13,6 +13,7 @@ from deriv.intervals.worst_error.rewriting import cancelled, in_fewer_symbols
 from deriv.intervals.worst_error.worst_point import Witness, describe
 from deriv.numeric.domain import Domain, Point
 from deriv.numeric.precision import precision
+from deriv.numeric.signs import Signs
 
 _BUDGET = 1500
 _FLAT_IN_PARTS = (sp.Abs, sp.Min, sp.Max, sp.Piecewise, sp.sign, sp.floor, sp.ceiling, sp.Mod)
@@ -36,7 +37,7 @@ def find_gap(expr: sp.Expr, domain: Domain, name: str) -> tuple[Point | None, st
     return point, f"The {name} has no real value at {describe(point) or 'any point'}, so no bound covers the range."
 
 
-def _fails_only_thinly(part: sp.Expr, signs: set[int], domain: Domain) -> bool:
+def _fails_only_thinly(part: sp.Expr, signs: Signs, domain: Domain) -> bool:
     """An analytic function that is not zero everywhere is zero on no region. Whole numbers are points that count."""
     if not signs or (-1 not in signs and -1 in signs_of(part, domain)):
         return False
@@ -48,7 +49,7 @@ def _fails_only_thinly(part: sp.Expr, signs: set[int], domain: Domain) -> bool:
     return len(zeros) < 2
 
 
-def _holds_in_fewer_symbols(part: sp.Expr, signs: set[int], domain: Domain) -> bool:
+def _holds_in_fewer_symbols(part: sp.Expr, signs: Signs, domain: Domain) -> bool:
     point = next(samples(domain, 1, symbols=part.free_symbols), {})
     return any(signs_of(cancelled(e, wider), wider) <= signs for e, wider in in_fewer_symbols(part, domain, point))
 
