@@ -23,8 +23,7 @@ def worked_out(expr: sp.Basic, domain: Domain) -> sp.Basic:
         return expr
     if isinstance(expr, sp.Limit):
         body, variable, place, side = expr.args
-        around = Domain({**domain.ranges, variable: REAL}, tuple(c for c in domain.conditions if not c.has(variable)))
-        found = limit(worked_out(body, around), variable, place, domain, str(side))
+        found = limit(worked_out(body, domain.freed(variable, REAL)), variable, place, domain, str(side))
         return expr if found is None else found
     if isinstance(expr, sp.Integral | sp.Sum):
         *inner, (variable, *ends) = expr.limits
@@ -36,20 +35,17 @@ def worked_out(expr: sp.Basic, domain: Domain) -> sp.Basic:
 
 def between(domain: Domain, variable: sp.Symbol, low: sp.Expr, high: sp.Expr) -> Domain:
     """A domain in which the variable runs over everything strictly between two ends."""
-    kept = tuple(condition for condition in domain.conditions if not condition.has(variable))
     if low.has(variable, AppliedUndef) or high.has(variable, AppliedUndef):
         ends = [end for end in (low, high) if end != variable]
         if len(ends) == 1 and ends[0].is_number:
             own = domain.range_of(variable)
-            hull = Range(min(ends[0], own.low), max(ends[0], own.high), True, True)
-            return Domain({**domain.ranges, variable: hull}, kept)
-        return Domain({**domain.ranges, variable: REAL}, kept)
-    (least, _), (_, most) = _extent(low, domain), _extent(high, domain)
-    (other_least, _), (_, other_most) = _extent(high, domain), _extent(low, domain)
-    hull = Range(min(least, other_least), max(most, other_most), True, True)
+            return domain.freed(variable, Range(min(ends[0], own.low), max(ends[0], own.high), True, True))
+        return domain.freed(variable, REAL)
+    (least, other_most), (other_least, most) = _extent(low, domain), _extent(high, domain)
+    hull = domain.freed(variable, Range(min(least, other_least), max(most, other_most), True, True))
     if low.is_finite is not False and high.is_finite is not False and -1 not in signs_of(high - low, domain):
-        kept += tuple(c for c in (variable > low, variable < high) if len(c.free_symbols) > 1)
-    return Domain({**domain.ranges, variable: hull}, kept)
+        return hull.where(*(c for c in (variable > low, variable < high) if len(c.free_symbols) > 1))
+    return hull
 
 
 def _extent(end: sp.Expr, domain: Domain) -> tuple[sp.Expr, sp.Expr]:
@@ -145,7 +141,7 @@ def _sum(body: sp.Expr, index: sp.Symbol, low: sp.Expr, high: sp.Expr, domain: D
     closed = closed.replace(sp.Piecewise, lambda *pieces: pieces[-1][0]).xreplace({last: index})
     if closed.has(sp.Sum, AppliedUndef, *_NO_VALUE) or not low.is_Integer:
         return None
-    counting = Domain({**domain.ranges, index: Range(low, sp.oo, False, True, True)}, domain.conditions)
+    counting = domain.with_range(index, Range(low, sp.oo, False, True, True))
     start, growth = closed.xreplace({index: low - 1}), closed - closed.xreplace({index: index - 1}) - body
     if not (is_zero(start, counting) and is_zero(growth, counting)):
         return None

@@ -10,7 +10,7 @@ from deriv.identities.identity import is_zero
 from deriv.identities.isolate import Solution, degree, solve_for
 from deriv.intervals.factoring import factored
 from deriv.intervals.signs import signs_of
-from deriv.numeric.domain import Domain, Range
+from deriv.numeric.domain import REAL, Domain, Range
 from deriv.numeric.signs import Signs
 
 # How willing we are to eliminate a symbol. One with no rank, such as the variable of a limit, is never eliminated.
@@ -169,10 +169,9 @@ def _outside(branch: Branch, symbol: sp.Symbol, value: sp.Expr, whole_range: boo
     """Whether the value is certainly out of the symbol's range, or of the wrong sign if not `whole_range`."""
     limits = branch.domain.range_of(symbol)
     limits = limits if whole_range else sign_range(limits)
-    ends = ((limits.low, limits.open_low, 1), (limits.high, limits.open_high, -1))
     return any(
         end.is_finite and not branch.signs(value - end) & ({inward} if is_open else {inward, 0})
-        for end, is_open, inward in ends
+        for end, is_open, inward in limits.ends
     )
 
 
@@ -182,7 +181,7 @@ def sign_range(limits: Range) -> Range:
         return Range(sp.S.Zero, sp.oo, bool(limits.low > 0 or limits.open_low), True)
     if limits.high <= 0:
         return Range(-sp.oo, sp.S.Zero, True, bool(limits.high < 0 or limits.open_high))
-    return Range(-sp.oo, sp.oo, True, True)
+    return REAL
 
 
 def _applied(branch: Branch, index: int, symbol: sp.Symbol, value: sp.Expr, solution: Solution) -> Branch:

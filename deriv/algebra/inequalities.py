@@ -30,9 +30,7 @@ def follows(claim: sp.Rel, domain: Domain) -> bool:
 
 def _follows_along(claim: sp.Rel, given: sp.Rel, s: sp.Symbol, domain: Domain) -> bool:
     """Both gain slack as `s` moves one way, and the claim holds already where `given` starts to."""
-    wide = Domain(
-        {**domain.ranges, s: sign_range(domain.range_of(s))}, tuple(c for c in domain.conditions if not c.has(s))
-    )
+    wide = domain.freed(s, sign_range(domain.range_of(s)))
     old, new = difference(given), difference(claim)
     if any(expr.has(*_JUMPS) or not is_defined(expr, wide, _BUDGET) for expr in (old, new)):
         return False
@@ -80,7 +78,7 @@ def same_claim(first: sp.Rel, second: sp.Rel, domain: Domain) -> Proof:
     """A witness meets one and not the other. The steps say which way an implication does hold."""
     steps, witness, shown = [], None, 0
     for given, claim, (a, b) in ((first, second, ("first", "second")), (second, first, ("second", "first"))):
-        met = Domain(domain.ranges, (*domain.conditions, given))
+        met = domain.where(given)
         if point := next(counterexamples(claim, met), None):
             steps += [f"At the witness the {a} inequality holds and the {b} does not."] * (witness is None)
             witness = witness or point
@@ -89,6 +87,6 @@ def same_claim(first: sp.Rel, second: sp.Rel, domain: Domain) -> Proof:
             shown += 1
     if witness:
         return Proof(REFUTED, tuple(steps), witness)
-    if not any(samples(Domain(domain.ranges, (*domain.conditions, first)), 1)):
+    if not any(samples(domain.where(first), 1)):
         return Proof(UNDECIDED, ("No point of the ranges was found that meets either inequality.",))
     return Proof(PROVED, tuple(steps)) if shown == 2 else Proof(TESTED, (*steps, "They agree at every point tried."))

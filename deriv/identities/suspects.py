@@ -31,7 +31,7 @@ def ends(domain: Domain, symbol: sp.Symbol) -> tuple[Fraction, Fraction]:
     """Rationals at the ends of a range, or just inside them."""
     span = domain.range_of(symbol)
     found = []
-    for end, is_open, inward in ((span.low, span.open_low, 1), (span.high, span.open_high, -1)):
+    for end, is_open, inward in span.ends:
         if end.is_Rational:
             value, inset = Fraction(end.p, end.q), OFFSETS[-1] * is_open
         elif (ball := value_at(end, {}, BITS) if end.is_finite else None) is not None:

@@ -38,7 +38,7 @@ def describe(expr: sp.Expr, domain: Domain) -> Iterator[str]:
         return
     searches = 0
     for need in dict.fromkeys(_needs(expr, domain, ())):
-        part = _within(domain, need.conditions)
+        part = domain.where(*need.conditions)
         if _certain(need, part):
             continue
         searches += 1
@@ -85,10 +85,6 @@ def _show(point: Point, symbols: list[sp.Symbol]) -> str:
     return ", ".join(f"{symbol} = {figures(point[symbol], 12)}" for symbol in symbols)
 
 
-def _within(domain: Domain, conditions: tuple[sp.Rel, ...]) -> Domain:
-    return Domain(domain.ranges, domain.conditions + conditions)
-
-
 def _needs(expr: sp.Basic, domain: Domain, conditions: tuple[sp.Rel, ...]) -> Iterator[_Need]:
     if isinstance(expr, sp.Piecewise):
         for branch, condition in expr.args:
@@ -103,7 +99,7 @@ def _needs(expr: sp.Basic, domain: Domain, conditions: tuple[sp.Rel, ...]) -> It
         expr = SPELLED_OUT[expr.func](*expr.args)
     for argument in expr.args:
         yield from _needs(argument, domain, conditions)
-    if isinstance(expr, sp.Pow) and not expr.exp.is_Rational and is_defined(expr, _within(domain, conditions)):
+    if isinstance(expr, sp.Pow) and not expr.exp.is_Rational and is_defined(expr, domain.where(*conditions)):
         return  # as (-1)**n is, and 0**y
     for guard, signs, cause in requirements(expr):
         for factor in _zero_factors(guard) if signs == NONZERO else [guard]:

@@ -28,10 +28,9 @@ def contains(domain: Domain, point: Point) -> bool:
 def within(limits: Range, value: sp.Expr) -> bool:
     if limits.integer and not value.is_Integer:
         return False
-    ends = (limits.low, limits.open_low, 1), (limits.high, limits.open_high, -1)
     return all(
-        sp.S(end).is_infinite or sign_at(value - end, {}) in ((side,) if is_open else (side, 0))
-        for end, is_open, side in ends
+        end.is_infinite or sign_at(value - end, {}) in ((side,) if is_open else (side, 0))
+        for end, is_open, side in limits.ends
     )
 
 
@@ -60,7 +59,7 @@ def inner_ends(limits: Range) -> tuple[sp.Rational, ...]:
     width = min(float(high - low), 1.0) if low.is_finite() and high.is_finite() else 1.0
     step = sp.Integer(10) ** (math.floor(math.log10(width)) - 12) if width > 0 else sp.S.One
     found = []
-    for end, near, side in ((sp.S(limits.low), low, 1), (sp.S(limits.high), high, -1)):
+    for end, near, side in ((limits.low, low, 1), (limits.high, high, -1)):
         if near.is_finite():
             value = end if end.is_Rational and not limits.integer else rational(near)
             if not (limits.integer or (end.is_Rational and within(limits, value))):

@@ -100,12 +100,7 @@ def box_of(domain: Domain, symbols: Symbols) -> Box:
 @lru_cache(maxsize=4096)
 def span(limits: Range) -> Interval:
     """A closed interval that holds the range. Its ends cross if the range is plainly empty."""
-    first, last = sp.S(limits.low), sp.S(limits.high)
-    if limits.integer:
-        if first.is_finite:
-            first = sp.floor(first) + 1 if limits.open_low else sp.ceiling(first)
-        if last.is_finite:
-            last = sp.ceiling(last) - 1 if limits.open_high else sp.floor(last)
+    first, last = limits.whole_ends() if limits.integer else (limits.low, limits.high)
     with precision(BITS):
         low = ia.MINUS_INF if first.is_infinite else compiled(first, ()).run(()).value[0]
         return low, ia.INF if last.is_infinite else compiled(last, ()).run(()).value[1]

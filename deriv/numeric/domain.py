@@ -18,6 +18,20 @@ class Range:
     open_high: bool = False
     integer: bool = False
 
+    @property
+    def ends(self) -> tuple[tuple[sp.Expr, bool, int], ...]:
+        """Each end, whether it is open, and on which side of it the range lies."""
+        return (self.low, self.open_low, 1), (self.high, self.open_high, -1)
+
+    def whole_ends(self) -> tuple[sp.Expr, sp.Expr]:
+        """The first and last whole numbers in it. An infinite end stays as it is."""
+        first, last = self.low, self.high
+        if first.is_finite:
+            first = sp.floor(first) + 1 if self.open_low else sp.ceiling(first)
+        if last.is_finite:
+            last = sp.ceiling(last) - 1 if self.open_high else sp.floor(last)
+        return first, last
+
 
 POSITIVE = Range(sp.S.Zero, sp.oo, open_low=True, open_high=True)
 REAL = Range(-sp.oo, sp.oo, open_low=True, open_high=True)
@@ -33,6 +47,16 @@ class Domain:
     def range_of(self, symbol: sp.Symbol) -> Range:
         """A symbol without a range is a positive real."""
         return self.ranges.get(symbol, POSITIVE)
+
+    def where(self, *conditions: sp.Rel) -> "Domain":
+        return Domain(self.ranges, (*self.conditions, *conditions))
+
+    def with_range(self, symbol: sp.Symbol, limits: Range) -> "Domain":
+        return Domain({**self.ranges, symbol: limits}, self.conditions)
+
+    def freed(self, symbol: sp.Symbol, limits: Range) -> "Domain":
+        """The symbol runs over all of `limits`: the conditions on it are dropped."""
+        return Domain({**self.ranges, symbol: limits}, tuple(c for c in self.conditions if not c.has(symbol)))
 
     def is_whole(self, expr: sp.Expr) -> bool:
         """Whether its form shows it to be a whole number."""

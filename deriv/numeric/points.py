@@ -64,11 +64,8 @@ def draws(domain: Domain, listed: Mapping[sp.Symbol, Sequence[sp.Expr]] = {}, ed
         low, high = ends[x]
         if listed.get(x):
             return real(chance.choice(listed[x]))
-        closed = [
-            end
-            for end, is_open in ((low, limits.open_low), (high, limits.open_high))
-            if end is not None and not is_open
-        ]
+        both = (low, limits.open_low), (high, limits.open_high)
+        closed = [end for end, is_open in both if end is not None and not is_open]
         if closed and (low == high or (edges and chance.random() < 0.1)):
             found = chance.choice(closed)
         else:

@@ -92,18 +92,11 @@ class Case:
         span = self.domain.range_of(symbol)
         if not (span.integer and span.low.is_finite and span.high.is_finite):
             return []
-        low = sp.floor(span.low) + 1 if span.open_low else sp.ceiling(span.low)
-        high = sp.ceiling(span.high) - 1 if span.open_high else sp.floor(span.high)
+        low, high = span.whole_ends()
         if span.low == span.high or high - low > MAX_ENUMERATED:
             return []
         ranges = [Range(sp.Integer(n), sp.Integer(n), integer=True) for n in range(low, high + 1)]
-        return [
-            Case(_with_range(self.domain, symbol, one), self.log, dict(self.known), [*self.zeros]) for one in ranges
-        ]
-
-
-def _with_range(domain: Domain, symbol: sp.Symbol, span: Range) -> Domain:
-    return Domain({**domain.ranges, symbol: span}, domain.conditions)
+        return [Case(self.domain.with_range(symbol, one), self.log, dict(self.known), [*self.zeros]) for one in ranges]
 
 
 def _restrict(domain: Domain, expr: sp.Expr, signs: Signs) -> Domain:
@@ -111,7 +104,7 @@ def _restrict(domain: Domain, expr: sp.Expr, signs: Signs) -> Domain:
     if narrowed is not None:
         return narrowed
     relations = (">=", "<=") if signs == NIL else (RELATIONS[signs],)
-    return Domain(domain.ranges, (*domain.conditions, *(sp.Rel(expr, 0, op, evaluate=False) for op in relations)))
+    return domain.where(*(sp.Rel(expr, 0, op, evaluate=False) for op in relations))
 
 
 def _narrow(domain: Domain, expr: sp.Expr, signs: Signs) -> Domain | None:
@@ -133,4 +126,4 @@ def _narrow(domain: Domain, expr: sp.Expr, signs: Signs) -> Domain | None:
         span = replace(span, low=root, open_low=0 not in sides or (above == 0 and span.open_low))
     if 1 not in sides:
         span = replace(span, high=root, open_high=0 not in sides or (below == 0 and span.open_high))
-    return _with_range(domain, symbol, span)
+    return domain.with_range(symbol, span)

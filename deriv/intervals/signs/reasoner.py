@@ -80,9 +80,9 @@ class Reasoner:
 
     def _of_line(self, symbol: sp.Symbol, root: sp.Expr) -> Signs:
         """The signs of symbol - root, from the exact ends of the range."""
-        limits, found = self.domain.range_of(symbol), ANY
-        for end, is_open, side in ((limits.low, limits.open_low, 1), (limits.high, limits.open_high, -1)):
-            gap = None if sp.S(end).is_infinite else sign_at(end - root, {})
+        found = ANY
+        for end, is_open, side in self.domain.range_of(symbol).ends:
+            gap = None if end.is_infinite else sign_at(end - root, {})
             if gap in (side, 0):
                 found &= {side} if gap or is_open else {side, 0}
         return found
@@ -122,12 +122,12 @@ class Reasoner:
 
     def _branches(self, expr: sp.Piecewise) -> Iterator[tuple[sp.Expr, "Reasoner"]]:
         """Each branch, with what is known where it applies."""
-        before = self.domain.conditions
+        rest = self.domain
         for branch, condition in expr.args:
             own = tuple(c for c in sp.And.make_args(condition) if isinstance(c, sp.Rel))
-            yield branch, Reasoner(replace(self.domain, conditions=before + own), self.work)
+            yield branch, Reasoner(rest.where(*own), self.work)
             if isinstance(condition, sp.Rel):
-                before += (condition.negated,)
+                rest = rest.where(condition.negated)
 
     def _by_effort(self, expr: sp.Expr, found: Signs, depth: int) -> Signs:
         self.work[0] -= 3 + size_of(expr) // 5
@@ -196,8 +196,7 @@ class Reasoner:
             for option in options:
                 leads = [turn * (option - other) for other in options if other != option]
                 if all(self.signs(lead, 0) != MINUS for lead in leads):
-                    conditions = self.domain.conditions + tuple(sp.Ge(lead, 0, evaluate=False) for lead in leads)
-                    inner = Reasoner(replace(self.domain, conditions=conditions), self.work)
+                    inner = Reasoner(self.domain.where(*(sp.Ge(lead, 0, evaluate=False) for lead in leads)), self.work)
                     found |= inner.signs(expr.xreplace({kink: option}), depth)
             yield found
 
@@ -268,14 +267,14 @@ class Reasoner:
                 yield from inner.doubts(branch, depth)
         if expr.args[-1].cond != sp.true:
             missed = tuple(sp.Not(case.cond) for case in expr.args)
-            if not Reasoner(replace(self.domain, conditions=self.domain.conditions + missed), self.work).is_empty():
+            if not Reasoner(self.domain.where(*missed), self.work).is_empty():
                 yield expr, frozenset()
 
     def is_empty(self) -> bool:
         domain = self.domain
         for limits in domain.ranges.values():
             low, high = span(limits)
-            gap = sign_at(sp.S(limits.high - limits.low), {}) if low.is_finite() and high.is_finite() else 1
+            gap = sign_at(limits.high - limits.low, {}) if low.is_finite() and high.is_finite() else 1
             if low > high or gap == -1 or (gap == 0 and (limits.open_low or limits.open_high)):
                 return True
         if not domain.conditions or next(samples(domain, 1), None) is not None:

@@ -96,7 +96,7 @@ def paths(domain: Domain, symbol: sp.Symbol) -> Iterator[tuple[sp.Expr, int, Dom
         return Domain({**domain.ranges, symbol: way}, others + conditions)
 
     inside = replace(limits, open_low=True, open_high=True)
-    for end, side in ((sp.S(limits.low), 1), (sp.S(limits.high), -1)):
+    for end, _, side in limits.ends:
         if not end.is_infinite and limits.low != limits.high:
             closed = replace(limits, open_low=False) if side > 0 else replace(limits, open_high=False)
             yield end, side, along(closed), along(inside)

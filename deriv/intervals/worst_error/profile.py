@@ -48,8 +48,8 @@ class Profile:
         inner = [low * (high / low) ** share if logarithmic else low + (high - low) * share for share in shares]
         found = {sp.Integer(round(v)) if limits.integer else sp.Rational(v) for v in inner if math.isfinite(v)}
         found = {v for v in found if low <= v <= high}
-        ends = (limits.low, limits.open_low), (limits.high, limits.open_high)
-        found |= {v for v, is_open in ends if v.is_finite and not is_open and (v.is_Integer or not limits.integer)}
+        closed = (v for v, is_open, _ in limits.ends if v.is_finite and not is_open)
+        found |= {v for v in closed if v.is_Integer or not limits.integer}
         return sorted({v for v in found if float(v) != float(base)} | {base}, key=float), logarithmic
 
     def reach(self, x: sp.Symbol, count: int) -> Range:

@@ -158,7 +158,7 @@ def _suspects(factor: sp.Expr, others: list[sp.Expr], domain: Domain) -> Iterato
     symbols = symbols_of(factor)
     for symbol in symbols:
         limits = domain.range_of(symbol)
-        roots = [sp.S.Zero, sp.S.One, sp.S(limits.low), sp.S(limits.high), *(s for s in symbols if s != symbol)]
+        roots = [sp.S.Zero, sp.S.One, limits.low, limits.high, *(s for s in symbols if s != symbol)]
         for other in others:
             rest, term = other.as_independent(symbol, as_Add=True)
             if term != 0 and not (term / symbol).free_symbols and rest.free_symbols <= set(symbols):

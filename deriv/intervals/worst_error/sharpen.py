@@ -1,7 +1,6 @@
 """Costlier enclosures, for the boxes on which the mean-value form does badly."""
 
 from contextlib import suppress
-from dataclasses import replace
 from functools import cached_property
 
 import sympy as sp
@@ -100,12 +99,11 @@ class Sharpener:
 
     def _is_endless(self, symbol: sp.Symbol) -> bool:
         limits = self.domain.range_of(symbol)
-        return bool(sp.S(limits.low).is_infinite or sp.S(limits.high).is_infinite)
+        return bool(limits.low.is_infinite or limits.high.is_infinite)
 
     def _invert(self, far: tuple[int, ...]) -> "Sharpener":
         swaps = {s: side / s for s, side in zip(self.symbols, far, strict=True) if side}
-        ranges = {**self.domain.ranges, **dict.fromkeys(swaps, Range(sp.S.Zero, sp.S.One, open_low=True))}
-        domain = replace(self.domain, ranges=ranges, conditions=())
+        domain = Domain({**self.domain.ranges, **dict.fromkeys(swaps, Range(sp.S.Zero, sp.S.One, open_low=True))})
         number, rest = self.product.xreplace(swaps).as_coeff_Add()
         expr = number + cancelled(rest, domain)
         return Sharpener(expr, expr, domain, self.symbols)
