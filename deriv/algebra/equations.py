@@ -3,13 +3,12 @@
 from collections.abc import Iterator
 
 import sympy as sp
-from flint import arb
 
 from deriv.identities.identity import Proof, is_zero, prove
-from deriv.identities.isolate import solve_for
+from deriv.identities.isolate import roots, solve_for
 from deriv.intervals.sampling import contains, samples
 from deriv.intervals.signs import is_empty, signs_of
-from deriv.intervals.values import rational, sign_at, undefined_at, value_at
+from deriv.intervals.values import decimal, sign_at, undefined_at, value_at
 from deriv.numeric.domain import Domain, Point
 from deriv.verdict import PROVED, REFUTED, TESTED, UNDECIDED
 
@@ -109,8 +108,7 @@ def _holds_at(
 def lone_solution(given: sp.Expr, own: sp.Expr, other: sp.Expr, domain: Domain) -> Point | None:
     """An ordinary point at which `given` is zero and `own` has a value, but `other` has none."""
     for symbol in _solvable(given):
-        solution = solve_for(given, symbol, domain)
-        for root in solution.roots if solution else ():
+        for root in roots(given, symbol, domain):
             for point in _completed(list(samples(domain, 24)), symbol, root):
                 is_lone = contains(domain, point) and undefined_at(other, point) and value_at(own, point) is not None
                 if is_lone and _is_root(given, symbol, root, point):
@@ -121,16 +119,12 @@ def lone_solution(given: sp.Expr, own: sp.Expr, other: sp.Expr, domain: Domain) 
 def _completed(points: list[Point], symbol: sp.Symbol, root: sp.Expr) -> Iterator[Point]:
     for point in points:
         if (ball := value_at(root, point)) is not None:
-            yield point | {symbol: root.xreplace(point) if _is_exact(root) else _decimal(ball)}
+            yield point | {symbol: root.xreplace(point) if _is_exact(root) else decimal(ball, 20)}
 
 
 def _is_exact(expr: sp.Expr) -> bool:
     """SymPy never finishes (2/3)**0.375798, so with such a power a witness gives its last symbol to 20 digits."""
     return all(power.exp.q <= 12 for power in expr.atoms(sp.Pow) if power.exp.is_Rational)
-
-
-def _decimal(ball: arb) -> sp.Rational:
-    return sp.Rational(str(sp.Float(rational(ball.mid()), 20)))
 
 
 def _is_root(given: sp.Expr, symbol: sp.Symbol, root: sp.Expr, point: Point) -> bool:

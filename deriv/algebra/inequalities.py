@@ -1,16 +1,16 @@
 """Does one inequality follow from others, and are two inequalities one claim?"""
 
 from collections.abc import Iterator
-from itertools import chain
+from itertools import chain, product
 
 import sympy as sp
 
 from deriv.algebra.elimination import sign_range
 from deriv.identities.identity import Proof, is_zero
-from deriv.identities.isolate import solve_for
+from deriv.identities.isolate import roots
 from deriv.intervals.sampling import contains, samples
 from deriv.intervals.signs import is_defined, signs_of
-from deriv.intervals.values import holds_at, rational, value_at
+from deriv.intervals.values import decimal, holds_at, value_at
 from deriv.numeric.defined import ALLOWED, difference, shaped
 from deriv.numeric.domain import Domain, Point
 from deriv.verdict import PROVED, REFUTED, TESTED, UNDECIDED
@@ -37,8 +37,7 @@ def _follows_along(claim: sp.Rel, given: sp.Rel, s: sp.Symbol, domain: Domain) -
     trend = signs_of(old.diff(s), wide, _BUDGET)
     if trend not in ({1}, {-1}) or signs_of(new.diff(s), wide, _BUDGET) != trend:
         return False
-    solution = solve_for(old, s, wide)
-    for root in solution.roots if solution else ():
+    for root in roots(old, s, wide):
         is_inside = is_defined(root, wide, _BUDGET) and signs_of(root, wide, _BUDGET) <= signs_of(s, wide)
         if is_inside and is_zero(old.xreplace({s: root}), wide):
             there = new.xreplace({s: root})
@@ -52,23 +51,19 @@ def counterexamples(claim: sp.Rel, domain: Domain) -> Iterator[Point]:
     inner = list(samples(domain, 60, symbols=claim.free_symbols))
     corners = samples(domain, 100, 1, symbols=claim.free_symbols, edges=True)
     for point in chain(inner, corners, _beside_edges(domain, inner[:8])):
-        if (
-            holds_at(claim, point) is False
-            and value_at(difference(claim), point) is not None
-            and contains(domain, point)
-        ):
+        fails = holds_at(claim, point) is False and value_at(difference(claim), point) is not None
+        if fails and contains(domain, point):
             yield point
 
 
 def _beside_edges(domain: Domain, points: list[Point]) -> Iterator[Point]:
     for edge in (difference(c) for c in domain.conditions if isinstance(c, sp.Rel)):
         for s in sorted(edge.free_symbols, key=str):
-            solution = solve_for(edge, s, domain)
-            for root, point in ((root, point) for root in (solution.roots if solution else ()) for point in points):
+            for root, point in product(roots(edge, s, domain), points):
                 if (value := value_at(root, point)) is None:
                     continue
                 for digits in (2, 4, 8, 16, 24):
-                    near = sp.Rational(str(sp.Float(rational(value.mid()), digits + 2)))
+                    near = decimal(value, digits + 2)
                     yield from (point | {s: near * (1 + sp.Rational(side, 10**digits))} for side in (1, -1))
                 if (exact := root.xreplace(point)).is_Rational:
                     yield point | {s: exact}

@@ -11,6 +11,7 @@ from deriv.identities.isolate import solve_for
 from deriv.intervals.factoring import factored
 from deriv.intervals.signs import signs_of
 from deriv.notation.symbolic import symbol, to_text
+from deriv.numeric.defined import KINKED
 from deriv.numeric.domain import Domain
 
 OPAQUE = (sp.Integral, sp.Sum, sp.Limit)
@@ -122,7 +123,7 @@ def _informs(old: sp.Expr, new: sp.Expr, used: set[sp.Derivative]) -> bool:
 
 
 def _can_differentiate(equation: sp.Expr, variable: sp.Symbol, highest: int) -> bool:
-    if equation.has(sp.sign, sp.Abs, sp.Piecewise, sp.Min, sp.Max, sp.floor, sp.ceiling, sp.Mod):
+    if equation.has(*KINKED):
         return False
     varies = any(part.has(variable) for part in equation.atoms(AppliedUndef))
     return varies and all(len(rate.variables) < highest for rate in equation.atoms(sp.Derivative))

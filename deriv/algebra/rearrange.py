@@ -25,13 +25,12 @@ def explicit(gap: sp.Expr, x: sp.Symbol, domain: Domain, listed: Mapping[sp.Symb
         return -parts[1] / parts[0] if parts[0].is_number else sp.signsimp(-parts[1] / parts[0])
     from deriv.identities.isolate import roots
 
-    candidates = None if gap.has(sp.Integral, sp.Sum, AppliedUndef) else roots(gap, x, domain)
+    candidates = [] if gap.has(sp.Integral, sp.Sum, AppliedUndef) else roots(gap, x, domain)
     if not candidates:
         raise DerivError(f"no closed form was found for {x}; {ADVICE}")
     # Some solutions are made without the candidates, so that a missed branch shows.
-    forms = balancing_forms(gap, [y for y in domain.ranges if y != x and y not in listed]) + [
-        (x, r) for r in candidates
-    ]
+    forms = balancing_forms(gap, [y for y in domain.ranges if y != x and y not in listed])
+    forms += [(x, root) for root in candidates]
     solved = (point for point, _ in balanced(islice(draws(domain, listed, edges=False), _TRIES), forms, domain))
     points = list(islice((point for point in solved if real_or_none(gap, point) == 0), _POINTS))
     right = [root for root in candidates if points and all(_agree(real_or_none(root, p), p[x]) for p in points)]

@@ -5,6 +5,7 @@ from dataclasses import replace
 import sympy as sp
 
 from deriv.identities.search import IdentitySearch
+from deriv.identities.suspects import by_name
 from deriv.intervals.sampling import samples, within
 from deriv.intervals.signs import is_defined, signs_of
 from deriv.notation.functions import SMOOTH_SHAPES
@@ -17,7 +18,7 @@ _INVERSES = tuple(set(shaped("rising", "falling")) - {sp.exp, sp.sinh, sp.tanh})
 
 def by_derivative(a: sp.Expr, b: sp.Expr, domain: Domain) -> list[str] | None:
     """The steps of a proof on the whole box of the ranges. Conditions are dropped, as they could cut it in two."""
-    symbols = sorted(a.free_symbols | b.free_symbols, key=str)
+    symbols = by_name(a, b)
     box = Domain({s: replace(domain.range_of(s), integer=False) for s in symbols})
     inside = Domain({s: Range(r.low, r.high, r.low != r.high, r.low != r.high) for s, r in box.ranges.items()})
     if not (a - b).has(*_INVERSES):  # differentiation makes nothing else simpler

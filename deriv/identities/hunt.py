@@ -8,7 +8,7 @@ from itertools import combinations, islice
 import sympy as sp
 from flint import arb
 
-from deriv.identities.suspects import Scout, corners, few_points
+from deriv.identities.suspects import Scout, by_name, corners, few_points
 from deriv.intervals.sampling import contains, samples
 from deriv.intervals.values import sign_at, value_at
 from deriv.numeric.domain import Domain, Point
@@ -72,7 +72,7 @@ class Hunt:
         return self.witness is not None
 
     def try_corners(self, limit: int) -> bool:
-        symbols = sorted(self.a.free_symbols | self.b.free_symbols, key=str)
+        symbols = by_name(self.a, self.b)
         found = (point for base in samples(self.domain, 1, 3) for point in corners(self.domain, symbols, base, limit))
         return self.try_points(point for point in found if contains(self.domain, point))
 

@@ -7,6 +7,7 @@ import sympy as sp
 from deriv.identities.constant import by_derivative
 from deriv.identities.hunt import Hunt
 from deriv.identities.search import IdentitySearch
+from deriv.identities.suspects import by_name
 from deriv.identities.undefined import describe
 from deriv.intervals.sampling import contains, samples
 from deriv.numeric.domain import Domain, Point
@@ -54,8 +55,7 @@ def undefined_points(expr: sp.Expr, domain: Domain) -> tuple[str, ...]:
 
 
 def _with_symbols(domain: Domain, *exprs: sp.Basic) -> Domain:
-    symbols = {symbol for expr in (*exprs, *domain.conditions) for symbol in expr.free_symbols} - set(domain.ranges)
-    added = {symbol: domain.range_of(symbol) for symbol in sorted(symbols, key=str)}
+    added = {symbol: domain.range_of(symbol) for symbol in by_name(*exprs, *domain.conditions)}
     return Domain({**domain.ranges, **added}, domain.conditions)
 
 

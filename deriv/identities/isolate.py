@@ -50,10 +50,10 @@ def solve_for(expr: sp.Expr, symbol: sp.Symbol, domain: Domain) -> Solution | No
     return solver.solution
 
 
-def roots(expr: sp.Expr, symbol: sp.Symbol, domain: Domain) -> list[sp.Expr] | None:
-    """Candidates for the roots of `expr` = 0 in the domain. Substitute them back: some may be false."""
+def roots(expr: sp.Expr, symbol: sp.Symbol, domain: Domain) -> list[sp.Expr]:
+    """Candidates for the roots of `expr` = 0 in the domain. Some may be false, and an empty list proves nothing."""
     solution = solve_for(expr, symbol, domain)
-    return None if solution is None else solution.roots
+    return solution.roots if solution else []
 
 
 def degree(expr: sp.Expr, symbol: sp.Symbol) -> int | None:

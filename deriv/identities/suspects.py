@@ -43,7 +43,7 @@ def ends(domain: Domain, symbol: sp.Symbol) -> tuple[Fraction, Fraction]:
     return found[0], found[1]
 
 
-def corners(domain: Domain, symbols: list[sp.Symbol], base: Point, limit: int = 64) -> Iterator[Point]:
+def corners(domain: Domain, symbols: list[sp.Symbol], base: Point, limit: int) -> Iterator[Point]:
     """Corners in `symbols`: the two extreme ones first, as a sliver is most often there."""
     spans = [[sp.Rational(end) for end in ends(domain, symbol)] for symbol in symbols]
     sides = [(0,) * len(spans), (1,) * len(spans), *islice(product((0, 1), repeat=len(spans)), 1, limit)]
@@ -56,8 +56,8 @@ def few_points(domain: Domain) -> list[Point]:
     return list(samples(domain, 10, 7)) if any(True for _ in samples(domain, 1, 7)) else []
 
 
-def by_name(expr: sp.Basic) -> list[sp.Symbol]:
-    return sorted(expr.free_symbols, key=str)
+def by_name(*exprs: sp.Basic) -> list[sp.Symbol]:
+    return sorted({symbol for expr in exprs for symbol in expr.free_symbols}, key=str)
 
 
 class Scout:

@@ -90,15 +90,15 @@ def _product(a: Fraction, b: Fraction) -> Fraction:
 
 def _factors(polynomial: fmpq_mpoly, letters: list[sp.Expr], side: int) -> list[sp.Expr]:
     number, factors = polynomial.factor()
-    return [_number(number) ** side] + [_expression(f, letters) ** (side * int(n)) for f, n in factors]
+    return [from_fmpq(number) ** side] + [_expression(f, letters) ** (side * int(n)) for f, n in factors]
 
 
-def _number(value: fmpq) -> sp.Rational:
+def from_fmpq(value: fmpq) -> sp.Rational:
     return sp.Rational(int(value.p), int(value.q))
 
 
 def _expression(polynomial: fmpq_mpoly, letters: list[sp.Expr]) -> sp.Expr:
     terms = []
     for powers, number in polynomial.terms():
-        terms.append(sp.Mul(_number(number), *(x ** int(n) for x, n in zip(letters, powers, strict=True) if n)))
+        terms.append(sp.Mul(from_fmpq(number), *(x ** int(n) for x, n in zip(letters, powers, strict=True) if n)))
     return sp.Add(*terms)

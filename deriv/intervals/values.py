@@ -112,6 +112,11 @@ def rational(x: arb) -> sp.Rational:
     return sp.Integer(int(mantissa)) * sp.Integer(2) ** int(exponent)
 
 
+def decimal(ball: arb, digits: int) -> sp.Rational:
+    """Its middle, rounded to so many digits."""
+    return sp.Rational(str(sp.Float(rational(ball.mid()), digits)))
+
+
 def _interval_at(expr: sp.Expr, point: Mapping[sp.Symbol, sp.Expr], bits: int) -> Interval | None:
     """None if rounding leaves in doubt whether the value exists."""
     symbols = symbols_of(expr)

@@ -13,6 +13,7 @@ from deriv.notation.tree import Node
 from deriv.numeric.signs import NIL, NONNEGATIVE, NONZERO, PLUS, Signs
 
 ALLOWED: Mapping[str, Signs] = {"<": PLUS, ">": PLUS, "<=": NONNEGATIVE, ">=": NONNEGATIVE, "!=": NONZERO, "==": NIL}
+KINKED = (sp.Abs, sp.Min, sp.Max, sp.Piecewise, sp.sign, sp.floor, sp.ceiling, sp.Mod)
 _ARGUMENTS = (symbol("x"), symbol("y"))
 _CLASSES = {found: row for name, row in TABLE.items() if isinstance(found := sympy_function(name), type)}
 _NEEDS = {function: [to_sympy(parse(text)) for text in row.needs] for function, row in _CLASSES.items()}

@@ -6,7 +6,8 @@ from typing import Any
 import sympy as sp
 
 from deriv.identities.normal_form.cases import Case, brief, settled
-from deriv.identities.normal_form.ring import Atom, Nowhere, Poly, Quotient, Ring, rational
+from deriv.identities.normal_form.ring import Atom, Nowhere, Poly, Quotient, Ring
+from deriv.intervals.factoring import from_fmpq
 from deriv.intervals.values import constant_signs
 from deriv.numeric.signs import ANY, NONNEGATIVE, NONZERO, PLUS, Signs, product_signs
 
@@ -121,7 +122,7 @@ class Conversion:
             if len(value.top) == len(poly) and value.bottom.is_one():
                 ratio = value.top.leading_coefficient() / poly.leading_coefficient()
                 if value.top == poly * ratio:
-                    return product_signs(self.case.sign(written, strictly), constant_signs(rational(ratio)))
+                    return product_signs(self.case.sign(written, strictly), constant_signs(from_fmpq(ratio)))
         return ANY
 
     def _sign_of_larger_part(self, poly: Poly) -> Signs:

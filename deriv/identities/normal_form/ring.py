@@ -7,6 +7,8 @@ from typing import Any
 import sympy as sp
 from flint import fmpq, fmpq_mpoly_ctx
 
+from deriv.intervals.factoring import from_fmpq
+
 Poly = Any  # flint's fmpq_mpoly
 
 MAX_TERMS = 60_000
@@ -38,10 +40,6 @@ class Budget:
         self.left -= work
         if self.left < 0:
             raise OutOfReach
-
-
-def rational(value: fmpq) -> sp.Rational:
-    return sp.Rational(int(value.p), int(value.q))
 
 
 @dataclass(frozen=True, eq=False)
@@ -162,7 +160,7 @@ class Ring:
     def factor(self, poly: Poly) -> tuple[sp.Rational, list[tuple[Poly, int]]]:
         """A number, and factors with their multiplicities."""
         if poly.is_constant():
-            return (sp.S.Zero if poly.is_zero() else rational(poly.leading_coefficient())), []
+            return (sp.S.Zero if poly.is_zero() else from_fmpq(poly.leading_coefficient())), []
         content = poly.term_content()
         degrees = content.degrees()
         factors = [(atom.poly, int(degrees[atom.index])) for atom in self.atoms_in(content)]
@@ -176,10 +174,10 @@ class Ring:
                 factors.append((base, 2))
         if rest.total_degree() > DENSE_DEGREE or len(rest) > 2000:
             lead = rest.leading_coefficient()
-            return rational(lead), [*factors, (rest / lead, 1)]
+            return from_fmpq(lead), [*factors, (rest / lead, 1)]
         self.budget.spend(200 * len(rest))
         number, found = rest.factor()
-        return rational(number), factors + [(factor, int(count)) for factor, count in found]
+        return from_fmpq(number), factors + [(factor, int(count)) for factor, count in found]
 
     def collect(self, poly: Poly, atoms: list[Atom]) -> dict[tuple[int, ...], Poly]:
         """The coefficient of each product of powers of `atoms`."""
@@ -197,7 +195,7 @@ class Ring:
         atoms = self.atoms_in(poly)
         return sp.Add(
             *(
-                sp.Mul(rational(coefficient), *(a.expr ** int(powers[a.index]) for a in atoms if powers[a.index]))
+                sp.Mul(from_fmpq(coefficient), *(a.expr ** int(powers[a.index]) for a in atoms if powers[a.index]))
                 for powers, coefficient in poly.terms()
             )
         )
@@ -253,7 +251,7 @@ class Quotient:
     def as_number(self) -> sp.Rational | None:
         if not (self.top.is_constant() and self.bottom.is_one()):
             return None
-        return sp.S.Zero if self.is_zero() else rational(self.top.leading_coefficient())
+        return sp.S.Zero if self.is_zero() else from_fmpq(self.top.leading_coefficient())
 
     def as_atom(self) -> Atom | None:
         return self.ring.as_atom(self.top) if self.bottom.is_one() else None
@@ -265,10 +263,10 @@ class Quotient:
         """The value as a sum of rational multiples of simple quotients, for exp, sin and cos to split."""
         ring = self.ring
         if len(self.top) > 40 or (len(self.bottom) > 1 and self.top.total_degree() > 40):
-            lead = rational(self.top.leading_coefficient())
+            lead = from_fmpq(self.top.leading_coefficient())
             return [(lead, self / lead)]
         found = []
         for part, bottom in zip(divmod(self.top, self.bottom), (ring.one, self.bottom), strict=True):
             for powers, coefficient in part.terms():
-                found.append((rational(coefficient), ring.quotient(ring.context.from_dict({powers: 1}), bottom)))
+                found.append((from_fmpq(coefficient), ring.quotient(ring.context.from_dict({powers: 1}), bottom)))
         return found

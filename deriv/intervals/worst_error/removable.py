@@ -15,13 +15,13 @@ from deriv.intervals.factoring import factored
 from deriv.intervals.program import Box, Enclosed, Program, Symbols, compiled, symbols_of
 from deriv.intervals.values import enclose
 from deriv.intervals.worst_error.rewriting import cancelled, split_roots
+from deriv.numeric.defined import KINKED
 from deriv.numeric.domain import Domain
 
 _U = sp.Dummy("u", real=True)
 _HIGHEST_ORDER = 10
 _LARGEST_DERIVATIVE = 1500
 _MOST_ZEROS = 12
-_KINKED = (sp.Abs, sp.Min, sp.Max, sp.Piecewise, sp.sign, sp.floor, sp.ceiling, sp.Mod)
 
 
 @dataclass(frozen=True)
@@ -124,7 +124,7 @@ def _factors(expr: sp.Expr) -> Iterator[sp.Expr]:
 
 
 def _zeros(factor: sp.Expr, others: list[sp.Expr], domain: Domain) -> Iterator[Zero]:
-    if factor.is_polynomial() is True or factor.has(*_KINKED) or not _may_vanish(factor, domain):
+    if factor.is_polynomial() is True or factor.has(*KINKED) or not _may_vanish(factor, domain):
         return
     for symbol in symbols_of(factor):
         # A function of x**(1/q) is smooth in that root, though not in x.
@@ -168,7 +168,7 @@ def _suspects(factor: sp.Expr, others: list[sp.Expr], domain: Domain) -> Iterato
 
 @lru_cache(maxsize=512)
 def _mean(g: sp.Expr) -> type[Mean] | None:
-    if g.has(*_KINKED):
+    if g.has(*KINKED):
         return None
     derivative, order = g, 0
     while order < _HIGHEST_ORDER and derivative.has(_U) and factored(derivative.xreplace({_U: sp.S.Zero})) == 0:

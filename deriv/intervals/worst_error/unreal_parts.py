@@ -11,12 +11,12 @@ from deriv.intervals.signs.rules import relevant
 from deriv.intervals.values import BITS, sign_at, undefined_at
 from deriv.intervals.worst_error.rewriting import cancelled, in_fewer_symbols
 from deriv.intervals.worst_error.worst_point import Witness, describe
+from deriv.numeric.defined import KINKED
 from deriv.numeric.domain import Domain, Point
 from deriv.numeric.precision import precision
 from deriv.numeric.signs import Signs
 
 _BUDGET = 1500
-_FLAT_IN_PARTS = (sp.Abs, sp.Min, sp.Max, sp.Piecewise, sp.sign, sp.floor, sp.ceiling, sp.Mod)
 
 
 def find_gap(expr: sp.Expr, domain: Domain, name: str) -> tuple[Point | None, str] | None:
@@ -43,7 +43,7 @@ def _fails_only_thinly(part: sp.Expr, signs: Signs, domain: Domain) -> bool:
         return False
     while isinstance(part, sp.Abs):
         part = part.args[0]
-    if part.has(*_FLAT_IN_PARTS) or all(domain.range_of(s).integer for s in part.free_symbols):
+    if part.has(*KINKED) or all(domain.range_of(s).integer for s in part.free_symbols):
         return False
     zeros = [p for p in samples(domain, 8, symbols=part.free_symbols) if not sign_at(part, p)]
     return len(zeros) < 2
