@@ -1,7 +1,6 @@
 """Where an expression has no real value: poles, negative radicands, arguments out of range."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from itertools import chain, islice
 
 import sympy as sp
@@ -12,24 +11,16 @@ from deriv.intervals.sampling import contains
 from deriv.intervals.signs import is_defined, is_empty, signs_of
 from deriv.intervals.values import sign_at, value_at
 from deriv.notation.numbers import figures
-from deriv.numeric.defined import SPELLED_OUT, requirements
+from deriv.numeric.defined import SPELLED_OUT, Need, requirements
 from deriv.numeric.domain import Domain, Point
-from deriv.numeric.signs import NONNEGATIVE, NONZERO, PLUS, Signs
+from deriv.numeric.signs import NONNEGATIVE, NONZERO, PLUS
 
 FAILS = {NONZERO: "= 0", NONNEGATIVE: "< 0", PLUS: "<= 0"}
 NO_BRANCH = "no branch applies"
 MAX_SEARCHES = 6
 MAX_POINTS = 100
 
-
-@dataclass(frozen=True)
-class _Need:
-    """`guard` must have one of `signs`, at the points that meet `conditions`."""
-
-    guard: sp.Expr
-    signs: Signs
-    cause: str
-    conditions: tuple[sp.Rel, ...] = ()
+Conditions = tuple[sp.Rel, ...]
 
 
 def describe(expr: sp.Expr, domain: Domain) -> Iterator[str]:
@@ -37,9 +28,9 @@ def describe(expr: sp.Expr, domain: Domain) -> Iterator[str]:
         yield "is undefined everywhere: it divides by zero or is not real"
         return
     searches = 0
-    for need in dict.fromkeys(_needs(expr, domain, ())):
-        part = domain.where(*need.conditions)
-        if _certain(need, part):
+    for need, conditions in dict.fromkeys(_needs(expr, domain, ())):
+        part = domain.where(*conditions)
+        if signs_of(need.guard, part) <= need.signs or (conditions and is_empty(part)):
             continue
         searches += 1
         place = _place(expr, need, part) if searches <= MAX_SEARCHES else None
@@ -48,12 +39,7 @@ def describe(expr: sp.Expr, domain: Domain) -> Iterator[str]:
         yield f"may be undefined {where}" if place is None else f"is undefined {where}{place}"
 
 
-def _certain(need: _Need, domain: Domain) -> bool:
-    signs = signs_of(need.guard, domain)
-    return signs <= need.signs or (bool(need.conditions) and is_empty(domain))
-
-
-def _place(expr: sp.Expr, need: _Need, domain: Domain) -> str | None:
+def _place(expr: sp.Expr, need: Need, domain: Domain) -> str | None:
     symbols, bases = by_name(need.guard), few_points(domain)
     edges = (point for base in bases[:1] for point in corners(domain, symbols, base, 16) if contains(domain, point))
     for point in islice(chain(bases, edges, Scout(domain).around([need.guard])), MAX_POINTS):
@@ -85,7 +71,8 @@ def _show(point: Point, symbols: list[sp.Symbol]) -> str:
     return ", ".join(f"{symbol} = {figures(point[symbol], 12)}" for symbol in symbols)
 
 
-def _needs(expr: sp.Basic, domain: Domain, conditions: tuple[sp.Rel, ...]) -> Iterator[_Need]:
+def _needs(expr: sp.Basic, domain: Domain, conditions: Conditions) -> Iterator[tuple[Need, Conditions]]:
+    """Each need, with the conditions under which it applies."""
     if isinstance(expr, sp.Piecewise):
         for branch, condition in expr.args:
             yield from _needs(condition, domain, conditions)
@@ -93,7 +80,7 @@ def _needs(expr: sp.Basic, domain: Domain, conditions: tuple[sp.Rel, ...]) -> It
             conditions += _relations(sp.Not(condition).to_nnf() if isinstance(condition, sp.Or) else ~condition)
         last = expr.args[-1].cond
         if last != sp.true and all(isinstance(piece.cond, sp.Rel) for piece in expr.args):
-            yield _Need(sp.S.Zero, NONZERO, NO_BRANCH, conditions)
+            yield Need(sp.S.Zero, NONZERO, NO_BRANCH), conditions
         return
     if expr.func in SPELLED_OUT:
         expr = SPELLED_OUT[expr.func](*expr.args)
@@ -103,10 +90,10 @@ def _needs(expr: sp.Basic, domain: Domain, conditions: tuple[sp.Rel, ...]) -> It
         return  # as (-1)**n is, and 0**y
     for guard, signs, cause in requirements(expr):
         for factor in _zero_factors(guard) if signs == NONZERO else [guard]:
-            yield _Need(factor, signs, cause, conditions)
+            yield Need(factor, signs, cause), conditions
 
 
-def _relations(condition: sp.Basic) -> tuple[sp.Rel, ...]:
+def _relations(condition: sp.Basic) -> Conditions:
     found: list[sp.Rel] = []
     for part in sp.And.make_args(condition):
         if isinstance(part, sp.Eq):

@@ -32,7 +32,7 @@ class Cell:
 
 
 class BranchAndBound:
-    """Bounds the greatest of side*expr over the given sides. Use it inside `arithmetic.precision`.
+    """Bounds the greatest of side*expr over the given sides. Use it inside `precision`.
 
     Values up to `floor` are of no interest: `top` is a bound only together with it. `sharpen` may give a better
     enclosure on a box, and `visit` sees each box that is kept, so that its owner can raise the floor.

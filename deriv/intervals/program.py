@@ -63,7 +63,7 @@ class Run:
 
 
 class Program:
-    """Call its methods inside `arithmetic.precision`."""
+    """Call its methods inside `precision`."""
 
     def __init__(self, expr: sp.Expr, symbols: Symbols) -> None:
         self.symbols = symbols

@@ -27,12 +27,13 @@ def linear_root(parts: tuple[sp.Expr, sp.Expr], values: Values) -> list[Real]:
     return [-rest / slope] if slope else []
 
 
+def _curve(gap: sp.Expr, x: sp.Symbol, values: Values) -> Curve:
+    return lambda at: real_or_none(gap, {**values, x: at})
+
+
 def search(gap: sp.Expr, x: sp.Symbol, values: Values, span: Range, inside: bool) -> list[Real]:
     """Roots of `gap` inside `span`, or else outside it, nearest to zero or to the span first."""
-
-    def curve(at: Real) -> Real | None:
-        return real_or_none(gap, {**values, x: at})
-
+    curve = _curve(gap, x, values)
     low, high = ends_of(span)
     density = 1 if gap.has(sp.Integral) else 8
     if inside:
@@ -162,10 +163,7 @@ def _crossing(curve: Curve, first: Sample, second: Sample) -> Iterator[Real]:
 
 def refined(gap: sp.Expr, x: sp.Symbol, values: Values) -> Real:
     """The simple root that is close to the value which `x` has already."""
-
-    def curve(at: Real) -> Real | None:
-        return real_or_none(gap, {**values, x: at})
-
+    curve = _curve(gap, x, values)
     start = values[x], real(gap, values)
     if not start[1]:
         return start[0]

@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 import sympy as sp
 
+from deriv.identities.normal_form.angles import inverse
 from deriv.identities.normal_form.cases import RELATIONS, settled
 from deriv.identities.normal_form.conversion import Conversion, Parts
 from deriv.identities.normal_form.ring import Quotient
@@ -98,24 +99,22 @@ def _total(form: Conversion, condition: sp.Basic) -> bool:
     return all(is_defined(side, form.case.domain) for part in condition.atoms(sp.Rel) for side in part.args)
 
 
-def arccotangent(form: Conversion, value: Quotient, arctangent: Callable[[Quotient], Quotient]) -> Quotient:
+def arccotangent(form: Conversion, value: Quotient) -> Quotient:
     """atan(1/x), except that it is defined at 0."""
     if value.is_zero():
         return form.pi() / 2
     if form.sign([(value, 1)], strictly=True) <= NONZERO:
-        return arctangent(form.ring.number(1) / value)
+        return inverse(form, sp.atan, form.ring.number(1) / value)
     return form.applied(sp.acot, value)
 
 
-def polar_angle(
-    form: Conversion, up: Quotient, across: Quotient, arctangent: Callable[[Quotient], Quotient]
-) -> Quotient:
+def polar_angle(form: Conversion, up: Quotient, across: Quotient) -> Quotient:
     side = form.sign([(across, 1)], strictly=True)
     if side == PLUS:
-        return arctangent(up / across)
+        return inverse(form, sp.atan, up / across)
     height = form.sign([(up, 1)], strictly=True)
     if height in (PLUS, MINUS):
-        return form.pi() * min(height) / 2 - arctangent(across / up)
+        return form.pi() * min(height) / 2 - inverse(form, sp.atan, across / up)
     if side == MINUS and height <= NONNEGATIVE:
-        return form.pi() + arctangent(up / across)
+        return form.pi() + inverse(form, sp.atan, up / across)
     return form.applied(sp.atan2, up, across)

@@ -142,7 +142,7 @@ def _function(form: Conversion, expr: sp.Expr) -> Quotient:
     if function is sp.Mod:
         return values[0] - values[1] * branches.floor(form, values[0] / values[1])
     if function is sp.atan2:
-        return branches.polar_angle(form, values[0], values[1], partial(_unary, form, sp.atan))
+        return branches.polar_angle(form, values[0], values[1])
     if function.__name__ == "gcd" and all(value.as_number() is not None and form.is_integer(value) for value in values):
         return form.ring.number(sp.igcd(*(value.as_number() for value in values)))
     return form.applied(function, *values)
@@ -155,7 +155,7 @@ def _unary(form: Conversion, function: type, value: Quotient) -> Quotient:
     if function in (sp.asin, sp.acos, sp.atan):
         return angles.inverse(form, function, value)
     if function is sp.acot:
-        return branches.arccotangent(form, value, partial(_unary, form, sp.atan))
+        return branches.arccotangent(form, value)
     if function in (sp.asinh, sp.acosh):
         return powers.log(form, [(value + powers.sqrt(form, value**2 + (1 if function is sp.asinh else -1)), 1)])
     if function is sp.atanh:

@@ -58,9 +58,7 @@ def exp(form: Conversion, *summands: Quotient) -> Quotient:
 def whole_power(form: Conversion, base: Quotient, exponent: int) -> Quotient:
     """A power too large to multiply out is an atom, which the higher powers of the same base share."""
     size, terms = abs(exponent), max(len(base.top), len(base.bottom))
-    if terms == 1 or comb(size + terms - 1, terms - 1) <= MAX_EXPANDED or size < 4:
-        return base**exponent
-    if form.tries("large powers"):
+    if terms == 1 or comb(size + terms - 1, terms - 1) <= MAX_EXPANDED or size < 4 or form.tries("large powers"):
         return base**exponent
     key = ("power", base.expr())
     least = form.case.units.setdefault(key, sp.Integer(size))

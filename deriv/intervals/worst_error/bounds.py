@@ -133,7 +133,7 @@ class _ErrorSearch:
             self.search.floor = self.witness.size
 
     def refine(self, limit: sp.Expr | None, budget: int) -> float:
-        """BranchAndBound until the enclosure is tight and the tolerance is decided; the upper end."""
+        """Cut until the enclosure is tight and the tolerance is decided; the upper end."""
         search, witness = self.search, self.witness
         if not witness.size > ZERO:
             if signs_of(self.error, self.domain, _SIGN_BUDGET) == {0}:

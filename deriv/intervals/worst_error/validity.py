@@ -75,9 +75,10 @@ class _Sorter:
     def _judge(self, box: Box, allowed: arb) -> bool | None:
         try:
             unsure = self.space.open_conditions(box, self.conditions) or self.sides.run(box).grade < ia.DEFINED
-            low, high = ia.magnitude(estimate(self.program, box).value)
+            value = estimate(self.program, box).value
+            low, high = ia.magnitude(value)
             if not low > allowed:
-                low, high = ia.magnitude(self.sharpener.narrow(box, estimate(self.program, box).value, allowed))
+                low, high = ia.magnitude(self.sharpener.narrow(box, value, allowed))
         except Undefined:
             return False
         return False if low > allowed else True if high <= allowed and not unsure else None
