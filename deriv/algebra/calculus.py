@@ -41,8 +41,8 @@ def between(domain: Domain, variable: sp.Symbol, low: sp.Expr, high: sp.Expr) ->
             own = domain.range_of(variable)
             return domain.freed(variable, Range(min(ends[0], own.low), max(ends[0], own.high), True, True))
         return domain.freed(variable, REAL)
-    (least, other_most), (other_least, most) = _extent(low, domain), _extent(high, domain)
-    hull = domain.freed(variable, Range(min(least, other_least), max(most, other_most), True, True))
+    (low_least, low_most), (high_least, high_most) = _extent(low, domain), _extent(high, domain)
+    hull = domain.freed(variable, Range(min(low_least, high_least), max(high_most, low_most), True, True))
     if low.is_finite is not False and high.is_finite is not False and -1 not in signs_of(high - low, domain):
         return hull.where(*(c for c in (variable > low, variable < high) if len(c.free_symbols) > 1))
     return hull
