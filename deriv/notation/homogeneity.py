@@ -6,6 +6,7 @@ measure it finds whether an equation holds alike for quantities and for their nu
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import reduce
 
 import sympy as sp
 
@@ -63,7 +64,8 @@ class Gauge:
             case "over":
                 return times({}, self.measure(node.args[0], angle) or {}, -1)
             case "product":
-                return self.product([self.measure(arg, angle) for arg in node.args])
+                factors = [self.measure(arg, angle) for arg in node.args]
+                return None if None in factors else reduce(times, filter(None, factors), Measure())
             case "power":
                 self.pure(node.args[1], angle)
                 return self.raised(node.args[0], node.args[1], angle)
@@ -74,14 +76,6 @@ class Gauge:
         for condition in node.args:
             self.measure(condition, angle)
         return {}
-
-    def product(self, factors: list[Measure | None]) -> Measure | None:
-        total: Measure = {}
-        for factor in factors:
-            if factor is None:
-                return None
-            total = times(total, factor)
-        return total
 
     def raised(self, base: Node, exponent: Node | sp.Expr, angle: bool) -> Measure | None:
         measure = self.measure(base, angle)

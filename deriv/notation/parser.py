@@ -7,7 +7,7 @@ from typing import NamedTuple, NoReturn
 from deriv.errors import DerivError, suggest
 from deriv.notation.functions import ALIASES, FUNCTIONS
 from deriv.notation.names import ALLOWED, GREEK, PRIME, symbol_key
-from deriv.notation.tree import Node
+from deriv.notation.tree import Node, combined
 
 MAX_LENGTH = 100_000
 MAX_DEPTH = 40
@@ -27,7 +27,7 @@ _SIGNS = {"^": "**", "==": "=", "−": "-", "–": "-", "÷": "/", "≤": "<=", 
 _SIGNS |= dict.fromkeys("·×⋅∙", "*")
 _DIGITS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻−", "0123456789+--")
 _LOWERED = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
-_RELATIONS = ("=", "<", "<=", ">", ">=", "!=")
+RELATIONS = ("=", "<", "<=", ">", ">=", "!=")
 _CONDITIONS = ("relation", "and", "or")
 
 
@@ -39,9 +39,33 @@ class _Token(NamedTuple):
 
 def parse(text: str, varying: Collection[str] = ()) -> Node:
     """Read an expression, an equation or a condition. Symbols in `varying` may take arguments, as in omega(0)."""
+    check_length(text)
+    return _Parser(text, {symbol_key(name) for name in varying}).whole()
+
+
+def check_length(text: str) -> None:
     if len(text) > MAX_LENGTH:
         raise DerivError(f"the expression has {len(text)} characters; the limit is {MAX_LENGTH}")
-    return _Parser(text, {symbol_key(name) for name in varying}).whole()
+
+
+def read_condition(side: Callable[[], Node], take_sign: Callable[..., str], take_word: Callable[[str], str]) -> Node:
+    """Chains of relations joined by `and` and `or`, in plain text or LaTeX; or one `side`, if no relation follows."""
+
+    def relation() -> Node:
+        left, links = side(), []
+        while sign := take_sign(*RELATIONS):
+            right = side()
+            links.append(Node("relation", (left, right), sign))
+            left = right
+        return combined("and", links) if links else left
+
+    def joined(word: str, part: Callable[[], Node]) -> Node:
+        parts = [part()]
+        while take_word(word):
+            parts.append(part())
+        return combined(word, parts)
+
+    return joined("or", lambda: joined("and", relation))
 
 
 def is_condition(node: Node) -> bool:
@@ -113,35 +137,21 @@ class _Parser:
         self.fail(f"expected {wanted}")
 
     def whole(self) -> Node:
-        node = self.either()
+        node = self.condition()
         if self.next.kind != "end":
             self.unexpected("the end of the expression")
         check_operands(node)
         return node
 
-    def joined(self, word: str, part: Callable[[], Node]) -> Node:
-        parts = [part()]
-        while self.take(word):
-            parts.append(part())
-        return parts[0] if len(parts) == 1 else Node(word, tuple(parts))
-
-    def either(self) -> Node:
-        return self.joined("or", lambda: self.joined("and", self.relation))
-
-    def relation(self) -> Node:
-        left, links = self.sum(), []
-        while sign := self.take(*_RELATIONS):
-            right = self.sum()
-            links.append(Node("relation", (left, right), sign))
-            left = right
-        return Node("and", tuple(links)) if len(links) > 1 else links[0] if links else left
+    def condition(self) -> Node:
+        return read_condition(self.sum, self.take, self.take)
 
     def sum(self) -> Node:
         terms = [self.signed(self.product)]
         while sign := self.take("+", "-"):
             term = self.signed(self.product)
             terms.append(Node("neg", (term,)) if sign == "-" else term)
-        return terms[0] if len(terms) == 1 else Node("sum", tuple(terms))
+        return combined("sum", terms)
 
     def signed(self, operand: Callable[[], Node]) -> Node:
         sign = self.take("+", "-")
@@ -152,7 +162,7 @@ class _Parser:
         while sign := self.take("*", "/"):
             factor = self.signed(self.power)
             factors.append(Node("over", (factor,)) if sign == "/" else factor)
-        return factors[0] if len(factors) == 1 else Node("product", tuple(factors))
+        return combined("product", factors)
 
     def power(self) -> Node:
         self.depth += 1
@@ -195,13 +205,13 @@ class _Parser:
         return Node("constant" if token.text == "pi" else "name", text=token.text)
 
     def arguments(self, takes_side: bool = False) -> tuple[Node, ...]:
-        found = [self.either()]
+        found = [self.condition()]
         while self.take(","):
             if takes_side and len(found) == 3 and self.next.kind == "side":
                 found.append(Node("side", text=self.next.text))
                 self.index += 1
             else:
-                found.append(self.either())
+                found.append(self.condition())
         if not self.take(")"):
             self.unexpected("a closing bracket")
         return tuple(found)

@@ -50,14 +50,16 @@ def split_quantity(text: str) -> tuple[sp.Expr, Unit | None]:
 
 def read_quantity(value: object, unit: Unit) -> sp.Expr:
     """Text, a number or a Pint quantity as an exact number in `unit`. A bare number is in `unit` already."""
-    given: Unit | None = None
-    if isinstance(value, str):
-        number, given = split_quantity(value)
-    elif is_pint_quantity(value):
-        number, given = _from_pint(value)
-    else:
-        number = _plain_number(value)
+    number, given = number_and_unit(value)
     return number if given is None else convert(number, given, unit)
+
+
+def number_and_unit(value: Any) -> tuple[sp.Expr, Unit | None]:
+    if isinstance(value, str):
+        return split_quantity(value)
+    if is_pint_quantity(value):
+        return _plain_number(value.magnitude), unit_of(value)
+    return _plain_number(value), None
 
 
 def last_place(text: str) -> sp.Expr:
@@ -101,10 +103,6 @@ def unit_of(quantity: Any) -> Unit:
     """A Pint quantity's unit, read by name: Pint's own factors confuse turns with radians."""
     powers = [name if power == 1 else f"{name}**({_plain_number(power)})" for name, power in quantity.unit_items()]
     return parse_unit("*".join(powers))
-
-
-def _from_pint(quantity: Any) -> tuple[sp.Expr, Unit]:
-    return _plain_number(quantity.magnitude), unit_of(quantity)
 
 
 def _plain_number(value: object) -> sp.Expr:

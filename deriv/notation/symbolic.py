@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
 from typing import Any
@@ -88,7 +88,7 @@ def to_sympy(node: Node, meanings: Mapping[str, Meaning] | None = None) -> sp.Ba
 
 @dataclass(frozen=True)
 class _Builder:
-    meanings: Mapping[str, Meaning] = field(default_factory=dict)
+    meanings: Mapping[str, Meaning]
     under_angle: bool = False
 
     def build(self, node: Node) -> sp.Basic:
@@ -102,12 +102,7 @@ class _Builder:
             case "call":
                 return self.call(node)
         args = [self.build(arg) for arg in node.args]
-        match node.op:
-            case "power":
-                return _power(*args)
-            case "relation":
-                return _RELATIONS[node.text](*args)
-        return _OPERATORS[node.op](*args)
+        return _RELATIONS[node.text](*args) if node.op == "relation" else _OPERATORS[node.op](*args)
 
     def named(self, node: Node) -> sp.Expr:
         meaning = self.meanings.get(node.text, _PLAIN)
@@ -148,19 +143,6 @@ class _Builder:
         return sp.Sum(body, limits) if node.text == "Sum" else factor * sp.Integral(body, limits)
 
 
-_OPERATORS: dict[str, Callable[..., sp.Basic]] = {
-    "sum": sp.Add,
-    "product": sp.Mul,
-    "neg": lambda x: -x,
-    "over": lambda x: 1 / x,
-    "group": lambda x: x,
-    "degrees": lambda x: x * sp.pi / 180,
-    "tuple": sp.Tuple,
-    "and": sp.And,
-    "or": sp.Or,
-}
-
-
 def variable_of(node: Node) -> str:
     """The variable of a derivative, integral, sum or limit; empty for any other node."""
     if node.op != "call" or TABLE[node.text].shape != "calculus":
@@ -182,6 +164,20 @@ def _power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
     if result.is_Pow and result.exp.is_Rational and abs(result.exp) > MAX_EXPONENT:
         raise DerivError(f"an exponent is too large: the limit is {MAX_EXPONENT}")
     return result
+
+
+_OPERATORS: dict[str, Callable[..., sp.Basic]] = {
+    "sum": sp.Add,
+    "product": sp.Mul,
+    "power": _power,
+    "neg": lambda x: -x,
+    "over": lambda x: 1 / x,
+    "group": lambda x: x,
+    "degrees": lambda x: x * sp.pi / 180,
+    "tuple": sp.Tuple,
+    "and": sp.And,
+    "or": sp.Or,
+}
 
 
 class _TextPrinter(StrPrinter):

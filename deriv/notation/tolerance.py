@@ -6,7 +6,7 @@ import sympy as sp
 
 from deriv.errors import DerivError
 from deriv.notation.numbers import Rounding, amount, figures, percent
-from deriv.notation.quantity import is_pint_quantity, read_quantity, split_quantity, unit_of
+from deriv.notation.quantity import number_and_unit
 from deriv.notation.units import Unit, conversion
 
 
@@ -42,11 +42,7 @@ class Tolerance:
 
 
 def read_tolerance(given: object, absolute: bool = False) -> Tolerance:
-    if isinstance(given, str):
-        number, unit = split_quantity(given)
-    else:
-        unit = unit_of(given) if is_pint_quantity(given) else None
-        number = read_quantity(given, unit or Unit())
+    number, unit = number_and_unit(given)
     if number < 0:
         raise DerivError("it cannot be negative")
     unit = unit or Unit()

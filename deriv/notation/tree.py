@@ -3,7 +3,7 @@
 SymPy reorders terms and cancels x/x as it builds, so printing and unit checks work on this tree instead.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 
@@ -50,6 +50,14 @@ class Node:
 
     def __str__(self) -> str:
         return _write(self)
+
+
+ONE = Node("number", text="1")
+
+
+def combined(op: str, parts: Sequence[Node]) -> Node:
+    """A single part stands for itself."""
+    return parts[0] if len(parts) == 1 else Node(op, tuple(parts))
 
 
 _STRENGTH = {"or": 0, "and": 1, "relation": 2, "sum": 3, "neg": 4, "product": 5, "power": 6}

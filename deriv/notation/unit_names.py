@@ -15,6 +15,7 @@ from deriv.errors import DerivError, suggest
 
 BASES = ("m", "kg", "s", "K", "A", "mol", "cd")
 _PINT_BASES = ("length", "mass", "time", "temperature", "current", "substance", "luminosity")
+_PINT_ROOTS = {"meter", "gram", "second", "kelvin", "ampere", "mole", "candela"}
 
 
 class Named(NamedTuple):
@@ -136,11 +137,7 @@ def ask_pint(name: str) -> Named:
         raise DerivError(f"the unit {name} is ambiguous; for a product write {name[:-1]}*{name[-1]}")
     roots = dict(registry.Quantity(1, root).unit_items())
     powers = [Fraction(unit.dimensionality.get(f"[{base}]", 0)) for base in _PINT_BASES]
-    if (
-        not is_proportional
-        or not roots
-        or set(roots) - {"meter", "gram", "second", "kelvin", "ampere", "mole", "candela"}
-    ):
+    if not is_proportional or not roots or set(roots) - _PINT_ROOTS:
         raise DerivError(f"the unit {name} is not supported; for angles use rad, deg or turn")
     # Pint's root unit of mass is the gram.
     scale = sp.Rational(str(factor)) / sp.Integer(1000) ** sp.Rational(powers[1])

@@ -4,12 +4,8 @@ import re
 from typing import NoReturn
 
 from deriv.errors import DerivError, suggest
+from deriv.notation.names import AS_LATIN, GREEK_NAMES
 
-_GREEK = (
-    "alpha beta gamma delta epsilon varepsilon zeta eta theta vartheta iota kappa varkappa lambda mu nu xi pi varpi "
-    "rho varrho sigma varsigma tau upsilon phi varphi chi psi omega "
-    "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
-)
 _SIGNS = (
     "ell hbar imath jmath partial nabla infty prime ast star circ bullet dagger perp parallel pm mp times cdot sum "
     "to rightarrow leftarrow uparrow downarrow langle rangle lvert rvert vert Vert lbrack rbrack mid sim approx le ge "
@@ -19,16 +15,16 @@ _OPERATORS = "max min lim sup inf sin cos tan cot log ln lg exp"
 _ACCENTS = "bar overline underline hat widehat tilde widetilde dot ddot dddot vec check breve acute grave mathring"
 _FONTS = "mathrm mathit mathbf mathsf mathtt mathcal mathbb mathfrak boldsymbol operatorname"
 
-GREEK_COMMANDS = frozenset(_GREEK.split())
-ACCENTS = frozenset(_ACCENTS.split())
+GREEK_COMMANDS = GREEK_NAMES.difference(AS_LATIN)
 FONTS = frozenset(_FONTS.split())
 TEXT_FONTS = frozenset(["text", "textrm", "textit", "textbf"])
+STYLES = FONTS | TEXT_FONTS | frozenset(_ACCENTS.split())  # these add nothing to the base line
 FRACTIONS = frozenset(["frac", "tfrac", "dfrac"])
 # These stand alone, and cannot be the unbraced argument of a command or a script.
 _LOOSE = frozenset([*_OPERATORS.split(), "rm", "it", "bf", "quad", "dots", "ldots", "cdots", "ne", "neq", *",;:! "])
 _ARGUMENTS = (
     dict.fromkeys([*GREEK_COMMANDS, *_SIGNS.split(), *_LOOSE], 0)
-    | dict.fromkeys([*ACCENTS, *FONTS, *TEXT_FONTS, "sqrt"], 1)
+    | dict.fromkeys([*STYLES, "sqrt"], 1)
     | dict.fromkeys(FRACTIONS, 2)
 )
 _DELIMITERS = frozenset([*"()[]|.", r"\{", r"\}", r"\|", r"\langle", r"\rangle", r"\lvert", r"\rvert"])

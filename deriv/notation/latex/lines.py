@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from math import inf
 
-from deriv.notation.latex.commands import ACCENTS, FONTS, FRACTIONS, GREEK_COMMANDS, TEXT_FONTS, tokens
+from deriv.notation.latex.commands import FRACTIONS, GREEK_COMMANDS, STYLES, tokens
 from deriv.notation.latex.printer import (
     FENCES,
     RELATIONS,
@@ -19,7 +19,7 @@ from deriv.notation.latex.printer import (
     row,
     signed_terms,
 )
-from deriv.notation.tree import Node
+from deriv.notation.tree import Node, combined
 
 _WIDTHS = {r"\,": 0.17, r"\cdot": 0.72, r"\int": 1.1, r"\sum": 1.6, r"\sqrt": 1.0, r"\left": 0.3, r"\right": 0.3}
 _WIDTHS |= dict.fromkeys([*"+-", r"\times"], 1.22) | dict.fromkeys(RELATIONS.values(), 1.34)
@@ -56,7 +56,7 @@ def _token_width(token: str, rest: list[str]) -> float:
         return max(argument(), argument()) + 0.3
     if name in ("begin", "end"):
         return min(argument(), 0.5)
-    if name in ACCENTS | FONTS | TEXT_FONTS:
+    if name in STYLES:
         return 0.0
     if token in _WIDTHS:
         return _WIDTHS[token]
@@ -182,22 +182,21 @@ def chains(nodes: Sequence[Node]) -> list[Node]:
             groups[-1].append(node)
         else:
             groups.append([node])
-    return [group[0] if len(group) == 1 else Node("and", tuple(group)) for group in groups]
+    return [combined("and", group) for group in groups]
 
 
 def _rows(printer: Printer, node: Node, room: float, margin: float | None) -> list[str]:
     """Aligned at the relation, `margin` ems in; or flush left if there is no margin."""
     if node.op != "relation":
         first, *rest = _lines(printer, node, room)
-        return [f"&{first}", *(rf"&\quad {{}}{line}" for line in rest)]
-    left, right = node.args
-    sign = RELATIONS[node.text]
-    if margin is not None:
+    elif margin is None:
+        sign, breaker = RELATIONS[node.text], _Breaker(printer, room - 2 * _INDENT)
+        sides = [(f" {sign} ", f"{sign} ", breaker.pieces(side, printer.write(side), 1)) for side in node.args]
+        first, *rest = _fill(_joined(sides, 0), room)
+    else:
+        (left, right), sign = node.args, RELATIONS[node.text]
         first, *rest = _lines(printer, right, room - margin - width(sign))
         return [f"{printer.write(left)} &{sign} {first}", *(rf"&\qquad {{}}{line}" for line in rest)]
-    breaker = _Breaker(printer, room - 2 * _INDENT)
-    sides = [(f" {sign} ", f"{sign} ", breaker.pieces(side, printer.write(side), 1)) for side in node.args]
-    first, *rest = _fill(_joined(sides, 0), room)
     return [f"&{first}", *(rf"&\quad {{}}{line}" for line in rest)]
 
 
@@ -211,6 +210,5 @@ def display_latex(printer: Printer, nodes: Sequence[Node], room: float = inf) ->
     aligns = len(relations) == len(nodes) and (left <= room / 4 or left + right + width("=") <= room)
     rows = [line for node in nodes for line in _rows(printer, node, room, left if aligns else None)]
     gap = r" \\[1ex] " if any(r"\frac" in line for line in rows) else r" \\ "
-    return (
-        r"\begin{aligned} " + gap.join(f"{{}}{line}" if line[0] in "[*" else line for line in rows) + r" \end{aligned}"
-    )
+    body = gap.join(f"{{}}{line}" if line[0] in "[*" else line for line in rows)
+    return rf"\begin{{aligned}} {body} \end{{aligned}}"

@@ -6,14 +6,13 @@ from dataclasses import dataclass, field, replace
 
 from deriv.notation.functions import FUNCTIONS
 from deriv.notation.latex.symbols import number_latex, outline, symbol_latex
-from deriv.notation.tree import Node
+from deriv.notation.tree import ONE, Node, combined
 
 RELATIONS = {"=": "=", "<": "<", ">": ">", "<=": r"\le", ">=": r"\ge", "!=": r"\ne"}
 _CONSTANTS = {"pi": r"\pi", "oo": r"\infty", "True": r"\text{otherwise}"}
 _PREFIXES = frozenset(name for name, row in FUNCTIONS.items() if row.bare)  # these take their power on the name
 FENCES = {"Abs": ("|", "|"), "floor": (r"\lfloor ", r"\rfloor "), "ceiling": (r"\lceil ", r"\rceil ")}
 _TALL = re.compile(r"\\(frac|int|sum|lim|left|begin)(?![a-z])")
-ONE = Node("number", text="1")
 
 Fraction = tuple[list[Node], list[Node]]  # the factors above and below the bar
 
@@ -48,7 +47,7 @@ def fractions(node: Node) -> list[Fraction]:
 
 
 def product_of(factors: Sequence[Node]) -> Node:
-    return Node("product", tuple(factors)) if len(factors) > 1 else factors[0] if factors else ONE
+    return combined("product", factors or [ONE])
 
 
 def row(node: Node) -> list[Node]:
@@ -123,8 +122,10 @@ class Printer:
                 return f"-{self.term(node.args[0], '-')}"
             case "product":
                 return self.fraction(node) if is_fraction(node) else "".join(map("".join, self.factors(row(node))))
+            case "power" if _is_prefixed(node):
+                return self.prefixed(node)
             case "power":
-                return self.power(node)
+                return f"{self.base(node.args[0])}^{{{self.script(node.args[1])}}}"
             case "degrees":
                 return rf"{self.base(node.args[0])}^{{\circ}}"
             case "relation":
@@ -218,11 +219,6 @@ class Printer:
         is_whole = node.op in ("constant", "apply") or _is_call(node, FENCES) or bool(re.fullmatch(r"[\d.]+", text))
         is_dotted = _is_call(node, ("diff",)) and not text.startswith(r"\frac")
         return text if is_whole or is_dotted else bracket(text)
-
-    def power(self, node: Node) -> str:
-        if _is_prefixed(node):
-            return self.prefixed(node)
-        return f"{self.base(node.args[0])}^{{{self.script(node.args[1])}}}"
 
     def prefixed(self, node: Node, closed: bool = False) -> str:
         """sin α, or sin(α) where what follows could be taken for more of the argument."""

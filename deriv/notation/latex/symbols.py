@@ -4,15 +4,13 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from deriv.notation.latex.commands import ACCENTS, FONTS, GREEK_COMMANDS, TEXT_FONTS, check_latex, tokens
-from deriv.notation.names import ALLOWED, GREEK, PRIME
+from deriv.notation.latex.commands import GREEK_COMMANDS, STYLES, check_latex, tokens
+from deriv.notation.names import ALLOWED, AS_LATIN, GREEK, PRIME
 from deriv.notation.tree import Node
 from deriv.notation.units import unit_tree
 
 # Engineering texts use the rounded forms.
 _COMMANDS = {name: f"\\{name}" for name in GREEK_COMMANDS} | {"phi": r"\varphi", "epsilon": r"\varepsilon"}
-_LOOK_LATIN = "Alpha Beta Epsilon Zeta Eta Iota Kappa Mu Nu Omicron Rho Tau Chi omicron"
-_AS_LATIN = dict(zip(_LOOK_LATIN.split(), "ABEZHIKMNOPTXo", strict=True))
 _GREEK_WORD = "|".join(sorted(GREEK_COMMANDS, key=lambda name: (-len(name), name)))
 _UNITS = {
     "deg": r"{}^{\circ}",
@@ -34,7 +32,7 @@ _UNITS = {
 def greek_latex(letter: str) -> str:
     """The maths for one Greek letter; empty for any other character."""
     name = "varsigma" if letter == "ς" else GREEK.get(letter, "")
-    return _COMMANDS.get(name) or (rf"\mathrm{{{_AS_LATIN[name]}}}" if name else "")
+    return _COMMANDS.get(name) or (rf"\mathrm{{{AS_LATIN[name]}}}" if name else "")
 
 
 @lru_cache(maxsize=8192)
@@ -92,7 +90,7 @@ def outline(latex: str) -> list[str]:
     """The tokens on the base line of a symbol: a braced group counts as one, and subscripts are left out."""
     found, depth = [], 0
     for token in tokens(latex):
-        if depth == 0 and token[1:] not in ACCENTS | FONTS | TEXT_FONTS:
+        if depth == 0 and token[1:] not in STYLES:
             found.append(token)
         depth += (token == "{") - (token == "}")
     return [token for at, token in enumerate(found) if "_" not in found[max(at - 1, 0) : at + 1]]

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from deriv.notation.latex.reader.tokens import BREAK, WORD
 from deriv.notation.parser import is_condition
-from deriv.notation.tree import Node
+from deriv.notation.tree import ONE, Node
 
 if TYPE_CHECKING:
     from deriv.notation.latex.reader.reader import Reader
@@ -72,7 +72,7 @@ def read_operator(reader: "Reader") -> Node:
         return Node("call", (reader.expression(one_term=True), Node("tuple", (variable, low, high))), "Sum")
     low, high = _limit(reader, "_"), _limit(reader, "^")
     reader.integrals += 1
-    body = Node("number", text="1") if reader.at_differential() else reader.expression()
+    body = ONE if reader.at_differential() else reader.expression()
     if not reader.at_differential():
         reader.fail(r"expected the differential, such as \,\mathrm{d}x")
     reader.integrals -= 1

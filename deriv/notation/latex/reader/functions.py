@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 
 from deriv.notation.functions import FUNCTIONS, LATEX_ALIASES
 from deriv.notation.latex.reader.numbers import is_digit
-from deriv.notation.latex.reader.symbols import GREEK_NAMES
 from deriv.notation.latex.reader.tokens import WORD
-from deriv.notation.tree import Node
+from deriv.notation.names import GREEK_NAMES
+from deriv.notation.tree import Node, combined
 
 if TYPE_CHECKING:
     from deriv.notation.latex.reader.reader import Reader
@@ -93,7 +93,7 @@ def _arguments(reader: "Reader", name: str, written: str) -> tuple[Node, ...]:
         if not function_here(reader)[0]:
             reader.doubt(f"the slash after {written}", "dividing its value", "add brackets", reader.token(-1))
         reader.index -= 1
-    argument = factors[0] if len(factors) == 1 else Node("product", tuple(factors))
+    argument = combined("product", factors)
     return (Node("neg", (argument,)) if negative else argument,)
 
 

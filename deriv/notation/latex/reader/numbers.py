@@ -4,7 +4,7 @@ import re
 
 from deriv.notation.latex.reader.tokens import WIDE, WORD, Cursor
 from deriv.notation.parser import MAX_DIGITS
-from deriv.notation.tree import Node
+from deriv.notation.tree import Node, combined
 
 _UNITS = "m s N W м с Н mm cm km kg kN Pa kPa MPa GPa kW rpm rad deg Nm мм см кг кН Па МПа кВт"
 
@@ -62,7 +62,7 @@ def read_degrees(cursor: Cursor, value: Node) -> Node:
         terms.append(Node("product", (count, Node("over", (parts,)))))
     if value.op == "name":
         cursor.remark(f"{value}° was read as {value}*pi/180: there {value} is a number of degrees.")
-    return Node("degrees", (Node("sum", tuple(terms)) if terms[1:] else value,))
+    return Node("degrees", (combined("sum", terms),))
 
 
 def _run(cursor: Cursor) -> int:

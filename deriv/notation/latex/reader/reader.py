@@ -1,16 +1,16 @@
 """Settles what each operand of a formula is, and where products stand without a sign."""
 
 import re
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Collection, Mapping
 from typing import NoReturn
 
 from deriv.notation.latex.reader import calculus, numbers, rows
 from deriv.notation.latex.reader.functions import BRACKETS, function_here, read_function
 from deriv.notation.latex.reader.symbols import DOTS, Spellings, letter, read_symbol
-from deriv.notation.latex.reader.tokens import BREAK, RELATIONS, WIDE, WORD, Cursor, Token
+from deriv.notation.latex.reader.tokens import BREAK, WIDE, WORD, Cursor, Token
 from deriv.notation.names import symbol_key
-from deriv.notation.parser import MAX_DEPTH, check_operands, is_condition
-from deriv.notation.tree import Node
+from deriv.notation.parser import MAX_DEPTH, RELATIONS, check_operands, is_condition, read_condition
+from deriv.notation.tree import ONE, Node, combined
 
 _FENCES = {"|": ("|", "Abs"), "|(": ("|)", "Abs"), r"\lfloor": (r"\rfloor", "floor"), r"\lceil": (r"\rceil", "ceiling")}
 _OPENERS = (*BRACKETS, "{", "|(", r"\lfloor", r"\lceil", r"\frac", r"\sqrt", "√", r"\infty", *calculus.OPERATORS)
@@ -42,12 +42,12 @@ class Reader(Cursor):
         self.italic_e: Token | None = None  # where it made an exponential
 
     def whole(self) -> Node:
-        parts = [self.fraction_or(self.condition)]
+        parts = [self.fraction_or_condition()]
         while is_condition(parts[-1]) and self.take(BREAK):
             parts.append(self.condition())
         if self.peek():
             self.unexpected("the end of the formula")
-        node = parts[0] if len(parts) == 1 else Node("and", tuple(parts))
+        node = combined("and", parts)
         for name, token, role in (("d", self.italic_d, "a derivative"), ("e", self.italic_e, "the exponential")):
             if token and name in node.names():
                 advice = rf"write \mathrm{{{name}}} for that, or give {name} a range"
@@ -62,31 +62,17 @@ class Reader(Cursor):
         self.fail(_HINTS.get(token, f"expected {wanted}"))
 
     def condition(self) -> Node:
-        return self.joined("or", lambda: self.joined("and", self.relation))
+        return read_condition(self.expression, self.take, lambda word: self.take(WORD + word, rf"\l{word}"))
 
-    def joined(self, word: str, part: Callable[[], Node]) -> Node:
-        parts = [part()]
-        while self.take(WORD + word, rf"\l{word}"):
-            parts.append(part())
-        return parts[0] if len(parts) == 1 else Node(word, tuple(parts))
-
-    def relation(self) -> Node:
-        left, links = self.expression(), []
-        while sign := self.take(*RELATIONS):
-            right = self.expression()
-            links.append(Node("relation", (left, right), sign))
-            left = right
-        return Node("and", tuple(links)) if len(links) > 1 else links[0] if links else left
-
-    def fraction_or(self, part: Callable[[], Node]) -> Node:
-        node = part()
+    def fraction_or_condition(self) -> Node:
+        node = self.condition()
         return _quotient(node, self.expression()) if not is_condition(node) and self.take(r"\over") else node
 
     def expression(self, one_term: bool = False) -> Node:
         terms = [self.term()]
         while not one_term and (sign := self.take("+", "-")):
             terms.append(Node("neg", (self.term(),)) if sign == "-" else self.term())
-        return Node("sum", tuple(terms)) if terms[1:] else terms[0]
+        return combined("sum", terms)
 
     def term(self) -> Node:
         """A sign in front belongs to the whole product, and a later one to its factor."""
@@ -97,7 +83,7 @@ class Reader(Cursor):
             factor = Node("neg", (self.factor(),)) if self.take("+", "-") == "-" else self.factor()
             divides = sign == "/"
             factors.append(Node("over", (factor,)) if divides else factor)
-        product = Node("product", tuple(factors)) if factors[1:] else factors[0]
+        product = combined("product", factors)
         return Node("neg", (product,)) if is_negative else product
 
     def check_product(self, left: Node, divides: bool) -> None:
@@ -176,7 +162,7 @@ class Reader(Cursor):
 
     def listed(self, closer: str, several: bool) -> tuple[Node, ...]:
         outer, self.closer, self.in_list = (self.closer, self.in_list), closer, several
-        found = [self.fraction_or(self.condition)]
+        found = [self.fraction_or_condition()]
         while several and self.take(",", ";"):
             found.append(self.expression())
         if not self.take(closer):
@@ -218,7 +204,7 @@ class Reader(Cursor):
         radicand = self.script()
         if degree is None:
             return Node("call", (radicand,), "sqrt")
-        return Node("power", (radicand, _quotient(Node("number", text="1"), degree)))
+        return Node("power", (radicand, _quotient(ONE, degree)))
 
     def braced(self) -> Node:
         """Braces do not print, so where they would act as brackets the page and the source disagree."""
@@ -243,7 +229,7 @@ class Reader(Cursor):
         self.index += 1 + is_raised
         if token.text == "e":
             self.italic_e = token
-        return Node("call", (self.script() if is_raised else Node("number", text="1"),), "exp")
+        return Node("call", (self.script() if is_raised else ONE,), "exp")
 
     def symbol(self) -> Node:
         start = self.token()

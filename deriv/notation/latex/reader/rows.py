@@ -1,6 +1,7 @@
 """Line breaks: which continue a formula, and which start the next one of a system."""
 
-from deriv.notation.latex.reader.tokens import BREAK, RELATIONS, Token
+from deriv.notation.latex.reader.tokens import BREAK, Token
+from deriv.notation.parser import RELATIONS
 
 _OPERATORS = ("+", "-", "*", "/", *RELATIONS)
 

@@ -7,14 +7,12 @@ from functools import lru_cache
 from deriv.errors import DerivError
 from deriv.notation.latex.reader.tokens import WORD, Cursor, tokenise
 from deriv.notation.latex.symbols import symbol_latex
-from deriv.notation.names import ALLOWED, GREEK, PRIME, symbol_key
+from deriv.notation.names import ALLOWED, GREEK, GREEK_NAMES, PRIME, symbol_key
 
-_VARIANTS = ("varphi", "varepsilon", "vartheta", "varrho", "varsigma", "varkappa", "varpi")
-GREEK_NAMES = frozenset([*GREEK.values(), *_VARIANTS])
 DOTS = {"_dot": 1, "_ddot": 2, "_dddot": 3}
 _ACCENTS = {f"\\{name}": f"_{name}" for name in ("bar", "hat", "tilde", "vec", "dot", "ddot", "dddot")}
 _ACCENTS |= {r"\mathcal": "_cal"}
-_IN_SUBSCRIPTS = {f"\\{word}": word for word in ("max", "min", "lim", "sup", "inf", "sum", "perp", "parallel")}
+_IN_SUBSCRIPTS = {f"\\{word}": word for word in ("max", "min", "lim", "sup", "inf", "perp", "parallel")}
 _IN_SUBSCRIPTS |= {"-": "minus", "+": "plus", r"\infty": "inf", r"\sum": "Sigma", "{": "", "}": "", "_": ""}
 _IN_SUBSCRIPTS |= dict.fromkeys((",", ".", "{,}"), "_")
 _UNBRACED = re.compile(r"(max|min|lim|eff|eq|out|nom|avg|tot|crit|allow)(?![a-z])")
@@ -85,11 +83,8 @@ def read_symbol(cursor: Cursor, spellings: Spellings | None = None) -> str:
         return ""
     base, subscript, marks = found
     # Dots come last, so that they can be taken off as a derivative.
-    return (
-        base
-        + (f"_{subscript}" if subscript else "")
-        + "".join(sorted(marks, key=lambda m: (m in DOTS, m == ALLOWED, m)))
-    )
+    marks.sort(key=lambda mark: (mark in DOTS, mark == ALLOWED, mark))
+    return base + (f"_{subscript}" if subscript else "") + "".join(marks)
 
 
 def _parts(cursor: Cursor, spellings: Spellings | None, depth: int) -> tuple[str, str, list[str]] | None:

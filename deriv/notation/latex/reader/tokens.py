@@ -4,14 +4,12 @@ import re
 import unicodedata
 from typing import NamedTuple, NoReturn
 
-from deriv.errors import DerivError
 from deriv.notation.names import GREEK
-from deriv.notation.parser import MAX_LENGTH, stop_at
+from deriv.notation.parser import check_length, stop_at
 
 THIN, WIDE = 1, 2
 WORD = '"'  # starts the token of an upright word
 BREAK = "\\\\"
-RELATIONS = ("=", "<", "<=", ">", ">=", "!=")
 
 _FONT = r"\\(?:text(?:rm|it|bf|normal|up)?|math(?:rm|it|bf|sf|normal)|mbox|operatorname\*?|boldsymbol|bm)(?![a-zA-Z])"
 _LAYOUT = r"(?:equation|align|aligned|gather|gathered|split|multline|displaymath|eqnarray)\*?"
@@ -76,8 +74,7 @@ class Token(NamedTuple):
 
 def tokenise(text: str) -> list[Token]:
     """Each digit and letter is a token, as in TeX. Braces round a script of one token are dropped."""
-    if len(text) > MAX_LENGTH:
-        raise DerivError(f"the expression has {len(text)} characters; the limit is {MAX_LENGTH}")
+    check_length(text)
     plain = _EQUATION_NUMBER.sub(lambda found: " " * len(found[0]), text)
     plain = re.sub(r"^\s*\$+|\$+(?=[\s.,;]*$)", lambda found: " " * len(found[0]), plain)
     tokens: list[Token] = []
@@ -150,7 +147,7 @@ class Cursor:
 
     def expect(self, text: str) -> None:
         if not self.take(text):
-            self.fail(f"expected {'|' if text[0] == '|' else text}")
+            self.fail(f"expected {text}")
 
     def touches(self, ahead: int = 0) -> bool:
         """Whether that token follows the one before with nothing between."""
