@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from math import inf
 from typing import TYPE_CHECKING, cast
 
+from deriv.catalogue.entry import Entry
 from deriv.catalogue.formula import Formula
 from deriv.catalogue.symbols import Symbol
 from deriv.notation.latex.lines import display_latex
@@ -19,9 +20,9 @@ def symbol_names(symbols: Iterable[Symbol]) -> dict[str, str]:
     return {item.name: symbol_latex(item.name, item.latex, item.differential) for item in symbols}
 
 
-def partial_names(formula: Formula) -> list[str]:
+def partial_names(entry: Entry) -> list[str]:
     """The symbols that change with several variables."""
-    return [name for name, item in formula.symbols.items() if len(item.depends) > 1]
+    return [name for name, item in entry.symbols.items() if len(item.depends) > 1] if isinstance(entry, Formula) else []
 
 
 def formula_latex(formula: Formula, room: float = inf) -> str:

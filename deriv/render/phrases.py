@@ -21,6 +21,7 @@ from deriv.notation.numbers import exact_digits
 from deriv.notation.parser import parse
 from deriv.notation.symbolic import to_text
 from deriv.notation.tree import Node
+from deriv.render.equations import symbol_names
 from deriv.render.prose import prose
 from deriv.render.view import Line, Math, Passage, Ref
 from deriv.verify.result import Result
@@ -112,6 +113,9 @@ class Quoter:
     def symbol(self, name: str) -> Math:
         return Math(self.names.get(name) or symbol_latex(name), name)
 
+    def symbols(self, names: Iterable[str]) -> Line:
+        return joined((self.symbol(name),) for name in names)
+
     def cited(self, entry_id: str) -> Line:
         """To follow a title: an equation's number is in brackets already."""
         ref = self.ref(entry_id)
@@ -123,6 +127,17 @@ class Quoter:
     def words(self, text: str) -> Line:
         """Text, with ids on the sheet as references, and symbols, quantities and formulas as maths where certain."""
         return prose(text, self.names, self.refs)
+
+    def sentences(self, *texts: str) -> Line:
+        return joined((self.words(sentence(text)) for text in texts), " ")
+
+    def maths(self, text: str) -> Line:
+        """As words if it does not parse."""
+        return (self.inline(node),) if (node := read(text)) else self.words(text)
+
+    def preferring(self, symbols: Iterable[Symbol]) -> "Quoter":
+        """With further symbols, which take the place of its own."""
+        return replace(self, names={**self.names, **symbol_names(symbols)})
 
     def knowing(self, names: Mapping[str, str]) -> "Quoter":
         """With further symbols. Its own keep their LaTeX."""

@@ -66,7 +66,7 @@ def _maths(run: str, unit: str, names: Mapping[str, str]) -> str:
     try:
         if re.fullmatch(f"-?{_NUMBER}", run):
             is_ugly = "*" in unit or unit.startswith(("deg", "u")) or bool(re.search(r"e[-+]?\d", run))
-            return with_unit(number_latex(run), unit_latex(unit or "1")) if is_ugly else ""
+            return with_unit(number_latex(run), unit_latex(unit)) if is_ugly else ""
         if re.fullmatch(_UNIT, f" {run}"):
             return unit_latex(run) if "*" in run else ""
         if run.isidentifier():
@@ -76,11 +76,8 @@ def _maths(run: str, unit: str, names: Mapping[str, str]) -> str:
         if not is_known or not (node.names() or re.search(r"\*|pi", run)):
             return ""
         latex = replace(Printer.of([node], names), small=True).write(node)
-        return (
-            f"{latex}^{{\\circ}}"
-            if unit == "deg" and latex[-1].isdigit()
-            else with_unit(latex, unit_latex(unit or "1"))
-        )
+        is_angle = unit == "deg" and latex[-1].isdigit()
+        return f"{latex}^{{\\circ}}" if is_angle else with_unit(latex, unit_latex(unit))
     except DerivError:
         return ""
 

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 from deriv.calc.design.plan import LEFT_OUT, Plan, Task, entry_slots
@@ -11,8 +10,8 @@ from deriv.catalogue.example import Calculation, Example
 from deriv.catalogue.symbols import Symbol
 from deriv.notation.latex.symbols import symbol_latex
 from deriv.render.equations import symbol_names
-from deriv.render.phrases import Quoter, joined, read, sentence, unit_of
-from deriv.render.text.design import rounding_words
+from deriv.render.phrases import Quoter, joined, unit_of
+from deriv.render.text.design import candidate_words, rounding_words
 from deriv.render.view import Block, Line, Listing, Mark, Math, Panel, Passage, Steps
 from deriv.verdict import REFUTED
 
@@ -43,8 +42,7 @@ def _symbols(calculation: Calculation, catalogue: Catalogue) -> Mapping[str, Sym
 
 def _knowing(calculation: Calculation, catalogue: Catalogue, quoter: Quoter) -> Quoter:
     plain = {name: symbol_latex(name) for name in calculation.inputs if name.isidentifier()}
-    own = symbol_names(_symbols(calculation, catalogue).values())
-    return replace(quoter, names={**plain, **quoter.names, **own})
+    return quoter.knowing(plain).preferring(_symbols(calculation, catalogue).values())
 
 
 def _calculation(calculation: Calculation, told: str, catalogue: Catalogue, quoter: Quoter) -> Line:
@@ -52,7 +50,7 @@ def _calculation(calculation: Calculation, told: str, catalogue: Catalogue, quot
     if calculation.formula:
         head: Line = (*quoter.words(catalogue.get(calculation.formula).title), *quoter.cited(calculation.formula))
     else:
-        head = _maths(calculation.expression, quoter)
+        head = quoter.maths(calculation.expression)
     symbols = _symbols(calculation, catalogue)
     inputs = []
     for name, value in calculation.inputs.items():
@@ -73,13 +71,8 @@ def _assignment(name: str, value: object, item: Symbol | None, quoter: Quoter) -
     return quoter.value(name, f"{text} {item.unit.text}" if item and has_unit else text)
 
 
-def _maths(text: str, quoter: Quoter) -> Line:
-    node = read(text)
-    return (quoter.inline(node),) if node else quoter.words(text)
-
-
 def procedure_blocks(plan: Plan, quoter: Quoter) -> Iterator[Block]:
-    quoter = replace(quoter, names={**quoter.names, **symbol_names(slot.symbol for slot in plan.slots.values())})
+    quoter = quoter.preferring(slot.symbol for slot in plan.slots.values())
     rows = []
     for name, item in plan.inputs.items():
         symbol = plan.slots[name].symbol
@@ -100,11 +93,11 @@ def _step(task: Task, quoter: Quoter) -> Line:
         symbols = {name: slot.symbol for name, slot in entry_slots(task.entry).items()} if task.entry else {}
         theirs = quoter.knowing(symbol_names(symbols.values()))
         line += (", with ", *joined(_let(name, text, symbols.get(name), theirs) for name, text in lets.items()))
-    conditions = [_maths(step.when, quoter)] if step.when else []
-    conditions += [(*_maths(name, quoter), f" is {' or '.join(values)}") for name, values in step.when_chosen.items()]
+    conditions = [quoter.maths(step.when)] if step.when else []
+    conditions += [(*quoter.maths(name), f" is {' or '.join(values)}") for name, values in step.when_chosen.items()]
     line += (", if ", *joined(conditions, " and ")) if conditions else ()
     advice = f"If it fails: {step.texts['advice']}" if "advice" in step.texts else ""
-    remarks = [quoter.words(sentence(text)) for text in (step.texts.get("note", ""), advice) if text]
+    remarks = [quoter.sentences(text) for text in (step.texts.get("note", ""), advice) if text]
     return joined([(*line, "."), *remarks], " ")
 
 
@@ -115,17 +108,13 @@ def _let(name: str, text: str, item: Symbol | None, quoter: Quoter) -> Line:
 
 
 def _action(task: Task, quoter: Quoter) -> Line:
-    step = task.step
-    names = joined((quoter.symbol(name),) for name in task.results)
+    step, names = task.step, quoter.symbols(task.results)
     if step.kind == "use":
         return (*names, ": ", *quoter.words(task.title))
     if step.kind == "set":
         return ("Take ", *joined(_let(name, step.texts["value"], None, quoter) for name in task.results))
     if step.kind == "round":
-        way = rounding_words(task).removeprefix(step.subject)
-        return (*names, ": ", *_maths(step.subject, quoter), *quoter.words(way))
+        return (*names, ": ", *quoter.maths(step.subject), *quoter.words(rounding_words(task)))
     if step.kind == "try":
-        ends = "".join(f" {key} {step.texts[key]}" for key in ("from", "to") if key in step.texts)
-        candidates = ", ".join(step.values) or ("the series" if step.entry else "whole numbers")
-        return (*names, ": try ", *quoter.words(candidates + ends))
-    return ("Check: ", *(quoter.words(task.title) if step.entry else _maths(step.subject, quoter)))
+        return (*names, ": try ", *quoter.words(candidate_words(task)))
+    return ("Check: ", *(quoter.words(task.title) if step.entry else quoter.maths(step.subject)))

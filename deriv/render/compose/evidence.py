@@ -8,7 +8,7 @@ from deriv.catalogue.formula import Formula
 from deriv.notation.latex.symbols import symbol_latex
 from deriv.notation.numbers import Rounding, figures, nearest
 from deriv.render.compose.proofs import told
-from deriv.render.phrases import Quoter, joined, quantity_maths, read, sentence
+from deriv.render.phrases import Quoter, quantity_maths, read
 from deriv.render.plots.bound import error_plot
 from deriv.render.view import Block, Contrast, Line, Math, Panel, Passage, Steps
 from deriv.verdict import BOUNDED, FAILING, TESTED, UNDECIDED, Verdict
@@ -49,7 +49,7 @@ def _panel(outcome: Outcome, verdict: Verdict, formula: Formula | None, quoter: 
         heading += ", worked in coherent SI units"
     if outcome.method in ("example", "design") and outcome.verdict == TESTED:
         # Its steps are short sentences, and its message repeats the last.
-        story = joined((quoter.words(sentence(step.text)) for step in outcome.steps), " ")
+        story = quoter.sentences(*(step.text for step in outcome.steps))
         return Panel(heading, (Passage(story),), folded=True)
     heading += f" ({outcome.verdict})" * (outcome.verdict != verdict)
     steps = told(outcome.steps, formula, quoter)
@@ -61,7 +61,7 @@ def _panel(outcome: Outcome, verdict: Verdict, formula: Formula | None, quoter: 
 def _findings(outcome: Outcome, quoter: Quoter) -> Iterator[Block]:
     error, curve = outcome.error, outcome.extras.get("plot") or {}
     is_certified = error and outcome.verdict == BOUNDED
-    line = _certified_error(error) if error and is_certified else quoter.words(sentence(outcome.message))
+    line = _certified_error(error) if error and is_certified else quoter.sentences(outcome.message)
     if is_certified and curve.get("constant"):
         line = (*line, " It is the same at every point sampled, so there is no curve to plot.")
     elif outcome.witness:
@@ -87,13 +87,8 @@ def _certified_error(error: CertifiedError) -> Line:
 
     low, high = size(error.error_low, 3, "down"), size(error.error_high or 0, 3, "up")
     between: Line = ("is ", high) if low == high else ("lies between ", low, " and ", high)
-    return (
-        f"Certified: the worst {kind} error ",
-        *between,
-        "; the tolerance is ",
-        size(error.tolerance, 10, "nearest"),
-        ".",
-    )
+    tolerance = size(error.tolerance, 10, "nearest")
+    return f"Certified: the worst {kind} error ", *between, "; the tolerance is ", tolerance, "."
 
 
 def _erratum(item: Mapping[str, Any], quoter: Quoter) -> Panel:
@@ -101,7 +96,7 @@ def _erratum(item: Mapping[str, Any], quoter: Quoter) -> Panel:
     # A comparison's check only repeats its effect, with the whole calculation behind it.
     sentences += [f"Check: {item['check']}"] * ("printed_equations" in item or not item["demonstrated"])
     sentences += ["A misprint cannot be told from damage to the scan"] * (item["blame"] == "unknown")
-    story = joined((quoter.words(sentence(text)) for text in sentences if text), " ")
+    story = quoter.sentences(*filter(None, sentences))
     heading = "Erratum" + (f" in {item['source'].rstrip('.')}" if item["source"] else "")
     contrast = Contrast(*(_side(item, key, quoter.narrowed(0.52)) for key in ("printed", "correct")))
     return Panel(heading + " (not demonstrated)" * (not item["demonstrated"]), (contrast, Passage(story)))

@@ -12,7 +12,7 @@ from deriv.notation.latex.lines import width
 from deriv.notation.parser import parse
 from deriv.notation.symbolic import to_text
 from deriv.notation.tree import Node
-from deriv.render.phrases import Quoter, joined, sentence, signs_last
+from deriv.render.phrases import Quoter, joined, signs_last
 from deriv.render.text.columns import aligned
 from deriv.render.view import Line, Math, Passage
 
@@ -33,7 +33,7 @@ def equations_of(model: Model) -> tuple[Node, ...]:
 
 def energies(model: Model, quoter: Quoter) -> Iterator[Passage]:
     """All that comes before the equations. The energies get no letters, which the model's symbols may have taken."""
-    yield Passage(("Coordinates: ", *joined((quoter.symbol(name),) for name in model.coordinates), "."))
+    yield Passage(("Coordinates: ", *quoter.symbols(model.coordinates), "."))
     named = zip(model.velocities, model.coordinates, strict=False)
     groups = {
         "Velocities": [parse(f"{rate} = diff({name}, t)") for rate, name in named],
@@ -46,9 +46,7 @@ def energies(model: Model, quoter: Quoter) -> Iterator[Passage]:
         if nodes:
             yield Passage((f"{label}: ", *joined((quoter.inline(node),) for node in nodes), "."))
     if model.friction:
-        yield Passage(
-            ("Dry friction, which can stick: ", *joined((quoter.symbol(name),) for name in model.friction), ".")
-        )
+        yield Passage(("Dry friction, which can stick: ", *quoter.symbols(model.friction), "."))
     lines: list[tuple[Line, Node]] = [
         (("Kinetic energy:",), model.kinetic),
         (("Potential energy:",), model.potential),
@@ -66,7 +64,7 @@ def matrices(model: Model, quoter: Quoter) -> Iterator[Passage]:
         if any(rows):
             yield from _matrix(f"{name.capitalize()} matrix", rows, quoter)
     if linear.remark:
-        yield Passage(quoter.words(sentence(linear.remark)))
+        yield Passage(quoter.sentences(linear.remark))
     if quoter.in_full:
         try:
             rates = (parse(f"diff({state}, t) = {rate}") for state, rate in rates_of(model).items())

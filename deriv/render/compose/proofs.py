@@ -9,12 +9,10 @@ from deriv.render.view import Line, Passage
 from deriv.verify.result import Step
 
 # The checks' own steps start with these words. Any other is shown as it came.
-_SOLVE, _EXACT, _EQUAL, _REFEREE = (
-    "Solve for ",
-    "The exact value",
-    "With these, both sides are equal",
-    "The referee put",
-)
+_SOLVE = "Solve for "
+_EXACT = "The exact value"
+_EQUAL = "With these, both sides are equal"
+_REFEREE = "The referee put"
 _ROOT = ", taking the root"
 _WORKING = ("Work out", "Differentiate a premise")
 _MACHINE = (_SOLVE, _EXACT, *_WORKING, "In the limit", "On the whole range", "Lagrange's")

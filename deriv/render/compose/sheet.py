@@ -159,8 +159,7 @@ class _Composer:
         shared = {name: item for document in documents for name, item in document.symbols.items()}
         own = entry.symbols if isinstance(entry, Formula | Table) else {}
         names = symbol_names({**shared, **own}.values())
-        partial = partial_names(entry) if isinstance(entry, Formula) else []
-        return Quoter(names, self.refs, BRIEF_ROOM if self.brief else ROOM - 2, partial, self.in_full)
+        return Quoter(names, self.refs, BRIEF_ROOM if self.brief else ROOM - 2, partial_names(entry), self.in_full)
 
     def blocks(self, entry: Entry, result: Result, quoter: Quoter) -> Iterator[Block]:
         outcomes = [outcome for outcome in result.outcomes if outcome.method != "steps"]
@@ -247,9 +246,9 @@ def _remarks(entry: Entry, result: Result, quoter: Quoter) -> Iterator[Remark]:
     yield Remark("Note.", quoter.words(entry.note))
     # The table of symbols and the remark on units say these already.
     notes = [note for note in result.notes if not note.startswith((UNRANGED, UNIT_BOUND, *result.warnings))]
-    yield Remark("Caution.", joined(map(quoter.words, map(sentence, notes)), " "))
-    source = source_of(entry, result)
-    yield Remark("Source.", (source,) if source else ())
+    yield Remark("Caution.", quoter.sentences(*notes))
+    if source := source_of(entry, result):
+        yield Remark("Source.", (source,))
 
 
 def _cell(text: str, numeric: bool = True) -> str:

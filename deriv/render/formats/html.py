@@ -22,10 +22,9 @@ def render(sheet: Sheet, options: Options = PLAIN) -> str:
     jinja.filters["display"] = lambda maths: Markup(mathml(maths.latex, display=True))
     functions, forms = calculators(() if sheet.brief else sheet.entries)
     parts = {"sheet": sheet, "forms": forms, "functions": Markup(functions)}
-    body = jinja.get_template("body.html.j2").render(parts, script=_asset("sheet.js"))
+    body = Markup(jinja.get_template("body.html.j2").render(parts, script=_asset("sheet.js")))
     preamble = Markup("<style>\n{}</style>").format(_asset("sheet.css"))
-    values = {"sheet": sheet, "entries": sheet.entries, "title": sheet.title, "preamble": preamble}
-    return fill(jinja, "sheet.html.j2", options.template, body=Markup(body), **values)
+    return fill(jinja, "sheet.html.j2", options.template, sheet, title=sheet.title, preamble=preamble, body=body)
 
 
 def _asset(name: str) -> Markup:

@@ -29,9 +29,8 @@ class Ready(str):
 
 def render(sheet: Sheet, options: Options = PLAIN) -> str:
     body = Ready("\n\n".join(_body(sheet)))
-    values = {"sheet": sheet, "entries": sheet.entries, "title": sheet.title, "preamble": ""}
     jinja = environment(options.template, finalize=to_markdown)
-    return fill(jinja, "sheet.md.j2", options.template, body=body, **values)
+    return fill(jinja, "sheet.md.j2", options.template, sheet, title=sheet.title, preamble="", body=body)
 
 
 def over_budget(page: str) -> str:

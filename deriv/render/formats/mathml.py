@@ -12,9 +12,7 @@ from xml.etree.ElementTree import Element
 
 from latex2mathml.converter import convert_to_element
 
-_ATTRIBUTES = frozenset(
-    re.findall(r"\w+", "mathvariant stretchy minsize maxsize width columnalign accent lspace rspace")
-)
+_ATTRIBUTES = {"mathvariant", "stretchy", "minsize", "maxsize", "width", "columnalign", "accent", "lspace", "rspace"}
 _UPRIGHT = {"mathvariant": "normal"}
 _TIGHT = {"lspace": "0", "rspace": "0"}
 _ACCENTS = {"˙": "˙", "¨": "¨", "^": "ˆ", "~": "˜", "¯": "¯", "―": "‾"}

@@ -8,6 +8,7 @@ from jinja2.sandbox import ImmutableSandboxedEnvironment
 
 from deriv.errors import DerivError
 from deriv.files import read_text
+from deriv.render.view import Sheet
 
 
 def environment(users: Path | None, **settings: Any) -> Environment:
@@ -24,8 +25,9 @@ def environment(users: Path | None, **settings: Any) -> Environment:
     return jinja
 
 
-def fill(jinja: Environment, own: str, users: Path | None, **values: object) -> str:
+def fill(jinja: Environment, own: str, users: Path | None, sheet: Sheet, **values: object) -> str:
     """The user's template if there is one, and else the package's `own`."""
+    values |= {"sheet": sheet, "entries": sheet.entries}
     if users is None:
         return jinja.get_template(own).render(values)
     text = read_text(users)

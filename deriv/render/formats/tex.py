@@ -47,17 +47,15 @@ def render(sheet: Sheet, options: Options = PLAIN) -> str:
 
     body, title = filled("body.tex.j2"), _with_fonts(escape(sheet.title))
     cyrillic = bool(CYRILLIC.search(body + title))
-    equations = filled("equations.tex.j2") if options.fragment or options.template else Tex()
     macros = filled("macros.tex.j2", cyrillic=cyrillic)
+    if options.fragment or options.template:
+        macros = Tex(macros + filled("equations.tex.j2"))
     preamble = filled("preamble.tex.j2", cyrillic=cyrillic, fragment=options.fragment)
     if options.fragment:
-        return jinja.get_template("fragment.tex.j2").render(
-            body=body, packages=preamble, macros=Tex(macros + equations)
-        )
+        return jinja.get_template("fragment.tex.j2").render(body=body, packages=preamble, macros=macros)
     if options.template:
         jinja.finalize = lambda value: value if isinstance(value, Tex) else _with_fonts(to_tex(value))
-    values = {"sheet": sheet, "entries": sheet.entries, "title": title, "body": body}
-    return fill(jinja, "sheet.tex.j2", options.template, preamble=Tex(preamble + macros + equations), **values)
+    return fill(jinja, "sheet.tex.j2", options.template, sheet, title=title, preamble=Tex(preamble + macros), body=body)
 
 
 def _with_fonts(latex: str) -> Tex:

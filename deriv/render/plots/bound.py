@@ -7,7 +7,7 @@ from typing import Any
 
 from deriv.notation.latex.symbols import number_latex, symbol_latex, unit_latex
 from deriv.notation.numbers import figures, nearest
-from deriv.render.phrases import Quoter, joined
+from deriv.render.phrases import Quoter
 from deriv.render.view import Line, Math, Place, Plot
 from deriv.verify.result import CertifiedError
 
@@ -38,9 +38,7 @@ def error_plot(data: Mapping[str, Any], bound: CertifiedError, quoter: Quoter) -
 
     runs = [tuple(map(place, run)) for is_known, run in groupby(points, known.__contains__) if is_known]
     name = Math(quoter.names.get(data["symbol"]) or symbol_latex(data["symbol"], data["latex"]))
-    chosen = sorted(
-        {known[at * (len(known) - 1) // (_SAMPLES - 1)] for at in range(_SAMPLES)} | {points[data["worst"]]}
-    )
+    evenly = {known[at * (len(known) - 1) // (_SAMPLES - 1)] for at in range(_SAMPLES)}
     return Plot(
         x_label=(name, *_unit(data["unit"])),
         y_label=("error", *(_unit(bound.unit) if bound.absolute else (", %",))),
@@ -49,13 +47,13 @@ def error_plot(data: Mapping[str, Any], bound: CertifiedError, quoter: Quoter) -
         curves=tuple((place(point),) for point in known) if data["whole"] and len(known) <= _DOTS else tuple(runs),
         limits=tuple(map(up, limits)),
         worst=place(points[data["worst"]]),
-        samples=tuple((_figure(x, 4), _figure(y or 0, 3)) for x, y in chosen),
+        samples=tuple((_figure(x, 4), _figure(y or 0, 3)) for x, y in sorted({*evenly, points[data["worst"]]})),
         caption=_caption(name, data["held"], bound.absolute, quoter),
     )
 
 
 def _caption(name: Math, held: list[str], absolute: bool, quoter: Quoter) -> Line:
-    others = joined((quoter.symbol(item),) for item in held)
+    others = quoter.symbols(held)
     error = "approximate less exact" if absolute else "relative to the exact value"
     fixed = (", with ", *others, " held at the worst point") if others else ()
     return f"The error ({error}) against ", name, *fixed, "."

@@ -33,15 +33,11 @@ def plot_format(path: Path) -> str:
     return suffix
 
 
-def figure_bytes(figure: Figure, suffix: str) -> bytes:
-    buffer = io.BytesIO()
+def save_figure(figure: Figure, path: Path) -> None:
+    suffix, buffer = plot_format(path), io.BytesIO()
     with _LOCK:
         figure.savefig(buffer, format=suffix, dpi=130, metadata=FORMATS[suffix])
-    return buffer.getvalue()
-
-
-def save_figure(figure: Figure, path: Path) -> None:
-    write_atomically(path, figure_bytes(figure, plot_format(path)))
+    write_atomically(path, buffer.getvalue())
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """The calculation report of a design."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 from deriv.calc.design.plan import LEFT_OUT
@@ -14,7 +14,7 @@ from deriv.errors import DerivError
 from deriv.files import write_atomically
 from deriv.notation.tree import Node
 from deriv.render.formats import renderer
-from deriv.render.phrases import Quoter, joined, read, sentence
+from deriv.render.phrases import Quoter, joined, sentence
 from deriv.render.reports.evaluation import alarms, assigned, input_listing, provenance, quoter_for, stated_units
 from deriv.render.reports.working import Writer, worked
 from deriv.render.text.design import margin_words, remedy, rounding_words
@@ -26,13 +26,10 @@ from deriv.verify.run.runner import Progress, verify
 
 def save_report(path: Path, catalogue: Catalogue, design: Design, progress: Progress | None = None) -> None:
     render = renderer(path)
-    write_atomically(path, render(design_report(catalogue, design, progress)))
-
-
-def design_report(catalogue: Catalogue, design: Design, progress: Progress | None = None) -> Sheet:
     cited = dict.fromkeys(done.task.step.entry for done in design.steps if done.task.step.entry)
     results = {result.id: result for result in verify(catalogue, cited, progress=progress)}
-    return _Composer(design, results, quoter_for(slot.symbol for slot in design.plan.slots.values())).sheet()
+    quoter = quoter_for(slot.symbol for slot in design.plan.slots.values())
+    write_atomically(path, render(_Composer(design, results, quoter).sheet()))
 
 
 @dataclass(frozen=True)
@@ -64,7 +61,7 @@ class _Composer:
         if design.passed and total:
             yield Banner(PROVED, "PASSED", (f"{total} of {total} criteria are met.",))
         for done, criterion in (pair for pair in design.criteria if not pair[1].holds):
-            advice = self.quoter.words(sentence(remedy(done, criterion)))
+            advice = self.quoter.sentences(remedy(done, criterion))
             line = (f"Step {done.task.number}: ", *self.relation(done, criterion), f": {margin_words(criterion)}. ")
             yield Banner(REFUTED, "FAILED", (*line, *advice))
         if design.stopped:
@@ -72,15 +69,11 @@ class _Composer:
 
     def own_quoter(self, done: Done) -> Quoter:
         """A cited entry's symbols may have the names of other values of the procedure."""
-        entry = done.task.entry
-        return replace(
-            self.quoter, names={**self.quoter.names, **quoter_for(entry.symbols.values() if entry else ()).names}
-        )
+        return self.quoter.preferring(done.task.entry.symbols.values() if done.task.entry else ())
 
     def relation(self, done: Done, criterion: Criterion) -> Line:
         lead, where, text = criterion.text.rpartition(" holds only where ")
-        quoter, node = self.own_quoter(done), read(text)
-        return (*((Ref(lead), where) if lead else ()), *((quoter.inline(node),) if node else quoter.words(text)))
+        return (*((Ref(lead), where) if lead else ()), *self.own_quoter(done).maths(text))
 
     def criteria(self) -> Listing:
         rows = []
@@ -102,11 +95,11 @@ class _Composer:
             if criterion.holds:
                 blocks.append(Passage((Mark(sentence(margin_words(criterion)), PROVED),)))
             else:
-                line = (*self.relation(done, criterion), ". ", *self.quoter.words(sentence(remedy(done, criterion))))
+                line = (*self.relation(done, criterion), ". ", *self.quoter.sentences(remedy(done, criterion)))
                 blocks.append(Banner(REFUTED, margin_words(criterion), line))
         blocks += alarms((), done.warnings, quoter)
-        if notes := [quoter.words(sentence(text)) for text in (*done.notes, task.step.texts.get("note", "")) if text]:
-            blocks.append(Remark("Note.", joined(notes, " ")))
+        if notes := [text for text in (*done.notes, task.step.texts.get("note", "")) if text]:
+            blocks.append(Remark("Note.", quoter.sentences(*notes)))
         if task.entry and task.step.entry and (done.found or done.criteria):
             blocks += provenance(task.entry, self.results[task.step.entry])
         about = next((self.design.plan.slots[name].symbol.about for name in task.results), "")
@@ -122,8 +115,7 @@ class _Composer:
         if step.kind == "try":
             yield Passage(("Tried in turn until the criteria pass: ", *found, "."))
         elif step.kind == "round":
-            way = rounding_words(task).removeprefix(step.subject)
-            yield Passage((*self.expression(step.subject), *self.quoter.words(way), ": ", *found, "."))
+            yield Passage((*self.expression(step.subject), *self.quoter.words(rounding_words(task)), ": ", *found, "."))
         elif step.kind == "set":
             yield from self.choice(done)
         elif isinstance(task.entry, Formula):

@@ -17,7 +17,7 @@ from deriv.notation.latex.printer import RELATIONS
 from deriv.notation.quantity import split_quantity
 from deriv.notation.units import Unit
 from deriv.render.equations import partial_names, symbol_names
-from deriv.render.phrases import Quoter, joined, sentence, source_of, unit_of
+from deriv.render.phrases import Quoter, joined, source_of, unit_of
 from deriv.render.reports.working import ROOM, quantity_latex, worked
 from deriv.render.view import Banner, Block, Line, Listing, Mark, Math, Passage, Ref, Remark, Section, Sheet
 from deriv.verdict import BOUNDED, FAILING, PROVED, REFUTED, UNDECIDED
@@ -72,9 +72,9 @@ def alarms(results: Iterable[Result], warnings: Sequence[str], quoter: Quoter) -
     warnings = list(dict.fromkeys([*warnings, *(f"{r.id}: {text}" for r in results for text in r.warnings)]))
     for result in (result for result in results if result.verdict in FAILING):
         line = ("This calculation rests on ", Ref(result.id), f", which is {result.verdict}. ")
-        yield Banner(result.verdict, "DO NOT RELY ON THIS", (*line, *quoter.words(sentence(result.message))))
+        yield Banner(result.verdict, "DO NOT RELY ON THIS", (*line, *quoter.sentences(result.message)))
     if warnings:
-        yield Banner(UNDECIDED, "WARNING", joined((quoter.words(sentence(text)) for text in warnings), " "))
+        yield Banner(UNDECIDED, "WARNING", quoter.sentences(*warnings))
 
 
 def evaluation_report(
@@ -84,9 +84,7 @@ def evaluation_report(
     entry = catalogue.get(result.id)
     assert isinstance(entry, Formula | Table)
     symbols = entry.symbols
-    quoter = Quoter(
-        symbol_names(symbols.values()), {}, ROOM, partial_names(entry) if isinstance(entry, Formula) else ()
-    )
+    quoter = Quoter(symbol_names(symbols.values()), {}, ROOM, partial_names(entry))
     given: Mapping[str, Any]
     work: list[Block] = []
     if isinstance(entry, Formula):
@@ -96,16 +94,14 @@ def evaluation_report(
     else:
         given = read_keys(entry, values)[0]
         work.append(Passage(("Looked up at ", *joined(assigned(symbols[n], x) for n, x in given.items()), ".")))
-    notes = [quoter.words(sentence(note)) for note in answer.notes if "restored from" not in note]
-    work += [Passage(note) for note in notes]
+    work += [Passage(quoter.sentences(note)) for note in answer.notes if "restored from" not in note]
     work += [Remark("Note.", quoter.words(entry.note))] * bool(entry.note)
     head = [*_verdict(answer, entry, given, quoter), *alarms([result], answer.warnings, quoter)]
     typed = {spelling(name, symbols): str(text) for name, text in values.items()}
     typed = {name: f"given as {text}" for name, text in typed.items() if _is_converted(text, symbols[name])}
+    inputs = input_listing((symbols[n], x, typed.get(n, "")) for n, x in given.items())
     sections = (
-        Section(
-            "inputs", "Inputs", blocks=(input_listing((symbols[n], x, typed.get(n, "")) for n, x in given.items()),)
-        ),
+        Section("inputs", "Inputs", blocks=(inputs,)),
         Section("calculation", "Calculation", blocks=(*work, *provenance(entry, result))),
     )
     return Sheet(entry.title, sections[not given :], tuple(head))
@@ -122,7 +118,7 @@ def _is_converted(text: str, item: Symbol) -> bool:
 def _verdict(answer: Answer, entry: Formula | Table, given: Mapping[str, Any], quoter: Quoter) -> Iterator[Block]:
     if answer.holds is not None:
         tests = [note for note in answer.notes if any(word in note for word in (" holds", " fails", " differ by "))]
-        line = joined((quoter.words(sentence(note)) for note in tests), " ")
+        line = quoter.sentences(*tests)
         yield Banner(PROVED, "PASSED", line) if answer.holds else Banner(REFUTED, "FAILED", line)
     for value in (answer, *answer.others):
         item = entry.symbols.get(value.symbol)

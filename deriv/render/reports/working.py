@@ -25,7 +25,7 @@ _FILLED = "#"  # begins the name of a value that stands in a symbol's place; no 
 _BLANK = Node("name", text="#blank")
 
 
-def quantity_latex(number: float, unit: Unit | None = None) -> str:
+def quantity_latex(number: float, unit: Unit | None) -> str:
     """Six figures, as the terminal shows."""
     digits = figures(abs(number))
     digits = f"{float(digits):.0f}" if 1e6 <= abs(number) < 1e7 else digits

@@ -23,3 +23,8 @@ def aligned(rows: Sequence[Sequence[str]], wrap: bool = False) -> list[str]:
     columns = [column for column in zip(*rows, strict=True) if any(column[1:])]
     padded = [[cell.ljust(max(map(len, column))) for cell in column] for column in columns]
     return [("  " + "  ".join(cells)).rstrip() for cells in zip(*padded, strict=True)]
+
+
+def paragraphs(*blocks: Sequence[str]) -> str:
+    """Blocks of lines, with an empty line between. An empty block is left out."""
+    return "\n\n".join("\n".join(block) for block in blocks if block)

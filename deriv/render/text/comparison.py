@@ -1,6 +1,7 @@
 """A comparison in words."""
 
 import math
+from collections.abc import Callable
 
 import sympy as sp
 
@@ -29,10 +30,7 @@ def unit_text(claim: Claim, name: str) -> str:
     return "" if unit is None or unit.text == "1" else unit.text
 
 
-def _point(finding: Finding, point: Point, exact: bool) -> str:
-    def number(value: sp.Expr) -> str:
-        return exact_text(value) if exact else figures(value)
-
+def _point(finding: Finding, point: Point, number: Callable[[sp.Expr], str]) -> str:
     ordered = sorted(point.items(), key=lambda item: item[0].name)
     return ", ".join(f"{s} = {number(value)} {unit_text(finding.claim, s.name)}".strip() for s, value in ordered)
 
@@ -75,7 +73,7 @@ def rows(finding: Finding) -> list[tuple[str, str]]:
     if ranges:
         found.append(("where", ", ".join([*ranges, *map(to_text, domain.conditions)])))
     if finding.witness and not (finding.bound and finding.tolerance is not None and not finding.steps):
-        found.append(("witness", _point(finding, finding.witness, exact=True)))
+        found.append(("witness", _point(finding, finding.witness, exact_text)))
     is_open = any(side.has(*CALCULUS) for side in claim.values)
     if finding.witness is not None and finding.steps and not claim.are_equations and not is_open:
         values = [value_at(side, finding.witness, 2048) for side in (*claim.values, claim.values[0] - claim.values[1])]
@@ -91,17 +89,17 @@ def rows(finding: Finding) -> list[tuple[str, str]]:
 
 
 def _error_rows(finding: Finding) -> list[tuple[str, str]]:
-    bound, found = finding.bound, []
+    bound = finding.bound
     if bound is None or bound.point is None:
         return []
     low, kind = _error(finding, bound.low, "down"), "absolute" if finding.absolute else "relative"
     high = _error(finding, bound.high, "up") if math.isfinite(bound.high) else ""
     size = f"between {low} and {high}" if high else f"at least {low}"
-    found.append(("error", f"the worst {kind} error is {size}"))
+    found = [("error", f"the worst {kind} error is {size}")]
     if bound.point:
         there = {1: ", where the first is above the second", -1: ", where the first is below the second"}
         there_text = "" if bound.side in ("above", "below") else there.get(bound.sign or 0, "")
-        found.append(("worst at", _point(finding, bound.point, exact=False) + there_text))
+        found.append(("worst at", _point(finding, bound.point, figures) + there_text))
     if bound.side:
         found.append(("sign", _SIDES[bound.side]))
     if finding.valid is not None:

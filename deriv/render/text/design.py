@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from deriv.calc.design.plan import Task, entry_slots
 from deriv.calc.design.record import Criterion, Design, Done, shown
 from deriv.catalogue.formula import Formula
-from deriv.notation.numbers import figures
-from deriv.render.text.columns import aligned
+from deriv.notation.numbers import percent
+from deriv.render.text.columns import aligned, paragraphs
 
 
 def step_words(task: Task) -> str:
@@ -17,32 +17,35 @@ def step_words(task: Task) -> str:
     elif step.kind == "set":
         words = f"{names} = {step.texts['value']}"
     elif step.kind == "round":
-        words = f"{names}: {rounding_words(task)}"
+        words = f"{names}: {step.subject}{rounding_words(task)}"
     elif step.kind == "try":
-        ends = "".join(f" {key} {step.texts[key]}" for key in ("from", "to") if key in step.texts)
-        words = f"{names}: try {', '.join(step.values) or ('the series' if cited else 'whole numbers')}{ends}"
+        words = f"{names}: try {candidate_words(task)}"
     else:
         words = f"check: {task.title}"
     conditions = [step.when] * bool(step.when) + [f"{n} is {' or '.join(v)}" for n, v in step.when_chosen.items()]
     return words + cited + (f", if {' and '.join(conditions)}" if conditions else "")
 
 
+def candidate_words(task: Task) -> str:
+    step = task.step
+    ends = "".join(f" {key} {step.texts[key]}" for key in ("from", "to") if key in step.texts)
+    return (", ".join(step.values) or ("the series" if step.entry else "whole numbers")) + ends
+
+
 def rounding_words(task: Task) -> str:
+    """To follow what is rounded."""
     step = task.step
     multiple = f"multiple of {step.texts['multiple']}" if "multiple" in step.texts else "whole number"
     way = "to the nearest" if step.texts["to"] == "nearest" else f"{step.texts['to']} to a"
-    return f"{step.subject} rounded {way} {'standard value' if step.entry else multiple}"
+    return f" rounded {way} {'standard value' if step.entry else multiple}"
 
 
 def margin_words(criterion: Criterion) -> str:
     if criterion.margin is None:
         return "met" if criterion.holds else "NOT MET"
-    size = (
-        f"{figures(abs(100 * criterion.margin), 3)} %"
-        if abs(criterion.margin) < 10
-        else f"{abs(100 * criterion.margin):.0f} %"
-    )
-    return f"met, with a margin of {size}" if criterion.holds else f"NOT MET, by {size}"
+    share = abs(criterion.margin)
+    size = percent(share) if share < 10 else f"{100 * share:.0f}"
+    return f"met, with a margin of {size} %" if criterion.holds else f"NOT MET, by {size} %"
 
 
 def remedy(done: Done, criterion: Criterion) -> str:
@@ -57,14 +60,13 @@ def design_text(design: Design) -> str:
         for name, value in design.inputs.items()
     ]
     results = [(design.assignment(n, value), design.plan.slots[n].symbol.about) for n, value in design.results.items()]
-    blocks = [
+    return paragraphs(
         [f"{procedure.id}: {procedure.title}"],
         _listed("Inputs", rows),
         ["Steps", *(line for done in design.steps for line in _step_lines(design, done))],
         _listed("Results" if design.passed else "Results, which fail", results),
         list(_conclusion(design)),
-    ]
-    return "\n\n".join("\n".join(block) for block in blocks if block)
+    )
 
 
 def _listed(heading: str, rows: Sequence[Sequence[str]]) -> list[str]:
@@ -77,7 +79,7 @@ def _step_lines(design: Design, done: Done) -> Iterator[str]:
     cited = f"  [{task.step.entry}]" if task.step.entry else ""
     heading = "; ".join(design.assignment(name, value) for name, value in done.values.items()) or "check"
     chosen = task.step.texts.get("value", "") if "value" in task.terms and task.terms["value"].reads else ""
-    title = rounding_words(task) if task.step.kind == "round" else task.title or chosen
+    title = task.step.subject + rounding_words(task) if task.step.kind == "round" else task.title or chosen
     yield f"{task.number:>4}. {heading}" + (f": {title}" if title else "") + cited
     lines = []
     if done.fixed:
@@ -94,14 +96,14 @@ def _step_lines(design: Design, done: Done) -> Iterator[str]:
 
 
 def _conclusion(design: Design) -> Iterator[str]:
-    failed = [(done, criterion) for done, criterion in design.criteria if not criterion.holds]
+    failed = sum(not criterion.holds for _, criterion in design.criteria)
     total = len(design.criteria)
     if not failed:
         yield f"Passed: {total} of {total} criteria are met." if total else "Done. It has no criteria to test."
         if count := len(design.warnings):  # they go to standard error, which a saved listing lacks
             yield f"There {'is 1 warning' if count == 1 else f'are {count} warnings'}."
         return
-    yield f"FAILED: {len(failed)} of {total} criteria {'is' if len(failed) == 1 else 'are'} not met."
+    yield f"FAILED: {failed} of {total} criteria {'is' if failed == 1 else 'are'} not met."
     yield from (f"  {line}" for line in failure_lines(design))
 
 

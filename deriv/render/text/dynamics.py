@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from deriv.notation.numbers import amount, figures
-from deriv.render.text.columns import aligned
+from deriv.render.text.columns import aligned, paragraphs
 
 if TYPE_CHECKING:
     from deriv.calc.dynamics.modes import Modes, Response
@@ -25,7 +25,7 @@ def modes_text(modes: "Modes") -> str:
         shown = figures(ratio, 4) if np.isfinite(ratio) else ""
         rows.append((str(number), figures(hertz), figures(2 * np.pi * hertz), shown, note))
     blocks = [[f"Modes of {modes.id}", *aligned(rows)], _shapes(modes)] if rows[1:] else [["No mode oscillates."]]
-    return _joined([*blocks, [f"note: {note}" for note in modes.notes]])
+    return paragraphs(*blocks, [f"note: {note}" for note in modes.notes])
 
 
 def _shapes(modes: "Modes") -> list[str]:
@@ -50,9 +50,8 @@ def response_text(response: "Response") -> str:
             f"{figures(abs(x), 5)} at {round(np.angle(x, True))}°" if np.isfinite(x) else "unbounded" for x in values
         )
         rows.append([name, response.units[name], *cells])
-    return _joined(
-        [[f"Amplitude and phase for a drive of 1 {response.drive_unit} at {response.drive}", *aligned(rows)]]
-    )
+    title = f"Amplitude and phase for a drive of 1 {response.drive_unit} at {response.drive}"
+    return paragraphs([title, *aligned(rows)])
 
 
 def simplified_text(short: "Simplified") -> str:
@@ -64,10 +63,9 @@ def simplified_text(short: "Simplified") -> str:
     links = [("link", "compliance, rad/(N*m)"), *((f"{a} to {b}", figures(e)) for a, b, e in short.links)]
     errors = [("full, Hz", "simplified, Hz", "error", "note")]
     for full, found, error in zip(short.full_frequencies_hz, short.frequencies_hz, short.errors, strict=True):
-        errors.append(
-            (figures(full), figures(found), f"{100 * error:+.3g}%", "not studied" * bool(full > short.study_hz))
-        )
-    return _joined([[title, *steps], aligned(inertias), aligned(links), aligned(errors)])
+        note = "not studied" if full > short.study_hz else ""
+        errors.append((figures(full), figures(found), f"{100 * error:+.3g}%", note))
+    return paragraphs([title, *steps], aligned(inertias), aligned(links), aligned(errors))
 
 
 def run_text(run: "Run") -> str:
@@ -79,14 +77,12 @@ def run_text(run: "Run") -> str:
     states = zip(run.groups["coordinates"], run.groups["velocities"], strict=True)
     final = [[c for n in pair for c in (n, amount(run.series[n][-1], run.symbols[n].unit.text))] for pair in states]
     energy = _BALANCE.format_map({key: f"{figures(value)} J" for key, value in run.energy.items()})
-    return _joined(
-        [
-            [f"{run.id} over {figures(run.time[-1])} s, in {run.steps} steps of {run.method}"],
-            aligned([("link", "peak", "at", "meaning"), *peaks]),
-            aligned([("friction", "locked from", "slip work", "history"), *slips]),
-            aligned([("coordinate", "at the end", "velocity", "at the end"), *final]),
-            [energy, f"Energy-balance error: {run.energy_error:.1e}"],
-        ]
+    return paragraphs(
+        [f"{run.id} over {figures(run.time[-1])} s, in {run.steps} steps of {run.method}"],
+        aligned([("link", "peak", "at", "meaning"), *peaks]),
+        aligned([("friction", "locked from", "slip work", "history"), *slips]),
+        aligned([("coordinate", "at the end", "velocity", "at the end"), *final]),
+        [energy, f"Energy-balance error: {run.energy_error:.1e}"],
     )
 
 
@@ -99,7 +95,3 @@ def _history(slip: "Slip") -> str:
     if len(words) > _MOST_EVENTS:
         words[2:-1] = [f"{len(words) - 3} more changes"]
     return ", ".join(words)
-
-
-def _joined(blocks: list[list[str]]) -> str:
-    return "\n\n".join("\n".join(block) for block in blocks if block)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from deriv.render.text.columns import wrapped
+from deriv.render.text.columns import paragraphs, wrapped
 from deriv.verdict import REFUTED, UNDECIDED
 
 _BLAMES = {"document": "the document", "unknown": "unknown: a misprint cannot be told from damage to the scan"}
@@ -30,10 +30,10 @@ def errata_report(errata: Sequence[Mapping[str, Any]]) -> str:
     for item in sorted(errata, key=lambda item: not item["demonstrated"]):
         step = f", step {item['step']}" if "step" in item else ""
         mark = "" if item["demonstrated"] else ": NOT DEMONSTRATED"
-        blocks.append("\n".join([item["id"] + step + mark, *erratum_lines(item)]))
+        blocks.append([item["id"] + step + mark, *erratum_lines(item)])
     shown = sum(item["demonstrated"] for item in errata)
     total = f"{len(errata)} {'erratum' if len(errata) == 1 else 'errata'}, {shown} demonstrated"
-    return "\n\n".join([*blocks, total]) if errata else "There are no errata."
+    return paragraphs(*blocks, [total]) if errata else "There are no errata."
 
 
 def audit_report(audit: Mapping[str, Any]) -> str:

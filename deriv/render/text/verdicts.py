@@ -8,10 +8,6 @@ _FEW = 20  # up to this many results, there is room for their notes
 _MARGIN = " " * 11
 
 
-def point(witness: dict[str, str]) -> str:
-    return ", ".join(f"{name} = {value}" for name, value in witness.items())
-
-
 def report(results: list[Result]) -> str:
     """A line an entry, with the failures last, where they stay on the screen."""
     width = max((len(result.id) for result in results), default=0)
@@ -43,5 +39,6 @@ def _failure(result: Result) -> list[str]:
         if outcome.verdict in FAILING:
             lines.append(f"{_MARGIN}{outcome.method}: {outcome.message}")
             if outcome.witness:
-                lines.append(f"{_MARGIN}witness: {point(outcome.witness)}")
+                point = ", ".join(f"{name} = {value}" for name, value in outcome.witness.items())
+                lines.append(f"{_MARGIN}witness: {point}")
     return lines
