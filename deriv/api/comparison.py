@@ -69,6 +69,7 @@ def _judged(_: None, request: Request) -> _Report:
 def _unfinished(request: Request, cause: str) -> _Report:
     notes: list[str] = []
     nodes = tuple(side.node for side in read_sides(request, notes))
+    notes = list(dict.fromkeys(notes))
     rows = [("first", str(nodes[0])), ("second", str(nodes[1])), *(("note", note) for note in notes)]
     return _Report(UNDECIDED, cause, nodes, rows, request.absolute, steps=(sentence(cause),), notes=tuple(notes))
 

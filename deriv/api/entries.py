@@ -71,11 +71,12 @@ class Formula(Entry):
 
     def __call__(self, target: str | None = None, unit: str | None = None, /, **values: object) -> Any:
         """The symbol that is left out, or `target`, as a Pint quantity; with none left out, whether it holds."""
+        from deriv.calc.bare_values import bare_value_warnings
         from deriv.calc.evaluate import evaluate
 
         _refuse_unnamed(self.id, target, unit)
         answer = evaluate(self._entry, _named(values), target, unit)
-        _warn(*answer.warnings, *self._warnings)
+        _warn(*answer.warnings, *bare_value_warnings(self._entry, _named(values)), *self._warnings)
         is_test = len(values) == len(self.symbols) or (self.kind == "criterion" and answer.relation == "=")
         if target is None and is_test and answer.holds is not None:
             return answer.holds
@@ -99,6 +100,7 @@ class Formula(Entry):
         """A function of plain numbers or arrays in the symbols' units."""
         from deriv.kernels.formula_kernel import formula_kernel
 
+        _warn(*(f"{self.id}: {text}" for text in self._entry.cautions))
         return formula_kernel(self._entry, target)
 
     def latex(self) -> str:

@@ -10,7 +10,7 @@ from deriv.calc.table_keys import Given, read_keys
 from deriv.calc.table_search import MissingCell, Reading, RowFinder
 from deriv.catalogue.table import ROUNDINGS, Column, Table
 from deriv.errors import DerivError, blame
-from deriv.notation.units import convert, parse_unit
+from deriv.notation.units import convert, in_place, parse_unit
 
 
 @dataclass(frozen=True)
@@ -70,7 +70,7 @@ def _read_all(search: RowFinder, wanted: list[Column], given: Given) -> tuple[li
 def _converted(column: Column, reading: Reading, text: str) -> Reading:
     if isinstance(reading.value, str):
         raise DerivError(f"{column.name} is text, and has no unit")
-    unit = parse_unit(text)
+    unit = in_place(parse_unit(text), reading.unit)
     return Reading(convert(reading.value, reading.unit, unit), unit)
 
 

@@ -1,7 +1,6 @@
 """Results as Pint quantities that convert between turns and radians correctly."""
 
 from contextlib import suppress
-from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -9,12 +8,7 @@ import pint
 
 from deriv.errors import DerivError
 from deriv.notation.quantity import unit_of
-from deriv.notation.tree import Node
-from deriv.notation.unit_names import ALIASES
-from deriv.notation.units import Unit, conversion, unit_tree
-
-# Our names that Pint lacks, or reads as something else: to it Nm is a count of yarn.
-_SPELLED_OUT = {"Nm": "(N*m)", "Nmm": "(N*mm)", "kNm": "(kN*m)", "mNm": "(mN*m)", "PS": "metric_horsepower"}
+from deriv.notation.units import Unit, conversion, spelled_out, unit_tree
 
 
 def to_pint(value: float, unit: Unit) -> Any:
@@ -23,14 +17,7 @@ def to_pint(value: float, unit: Unit) -> Any:
     if unit.offset:
         return registry.Quantity(value, "degC" if unit.scale == 1 else "degF")
     kind = _counting_quantity(registry) if unit.turns or unit.angle else registry.Quantity
-    return kind(value, str(_in_pint_names(unit_tree(unit.text))))
-
-
-def _in_pint_names(node: Node) -> Node:
-    if node.op != "name":
-        return replace(node, args=tuple(map(_in_pint_names, node.args)))
-    name = ALIASES.get(node.text, node.text)
-    return replace(node, text=_SPELLED_OUT.get(name, name))
+    return kind(value, str(spelled_out(unit_tree(unit.text))))
 
 
 @cache

@@ -16,7 +16,7 @@ from deriv.catalogue.symbols import Symbol
 from deriv.errors import DerivError, blame
 from deriv.notation.numbers import amount, figures, percent
 from deriv.notation.symbolic import symbol
-from deriv.notation.units import Unit, conversion, parse_unit
+from deriv.notation.units import Unit, conversion, in_place, parse_unit
 from deriv.numeric.reals import Real, Values, mp, real
 from deriv.numeric.roots import MAX_ROOTS, distinct
 
@@ -145,6 +145,7 @@ class Report:
 def _converted(item: Symbol, number: Real, unit: Unit | None) -> Value:
     own = item.unit
     if unit is not None:
+        unit = in_place(unit, own)
         if own.offset and unit.is_difference:
             raise DerivError(f"{item.name} is a temperature, but {unit} is a difference")
         if own.offset and unit.dimension == own.dimension:  # known to be a temperature, so K is not ambiguous

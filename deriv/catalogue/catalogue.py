@@ -1,5 +1,6 @@
 """The handbook together with a user's files. Built-in files are read, and their entries built, only when asked for."""
 
+import warnings
 from collections.abc import Iterable
 from importlib import import_module
 from pathlib import Path
@@ -28,7 +29,12 @@ class Catalogue:
             if path.resolve() not in self._users and not _is_built_in(path):
                 self._users[path.resolve()] = read_document(path)
         for document in self._users.values():
-            self._validate(document)
+            try:
+                self._validate(document)
+            except DerivError as error:  # a slip of typing is often its cause
+                raise DerivError("\n".join([str(error), *document.warnings])) from None
+            for text in document.warnings:
+                warnings.warn(text, stacklevel=3)
 
     def __getstate__(self) -> dict[str, object]:
         """Workers get the users' files as they were read, and load the rest themselves."""

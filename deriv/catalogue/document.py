@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from deriv.catalogue import fields
 from deriv.catalogue.entry import Check
+from deriv.catalogue.toml_slips import explained, mended
 from deriv.errors import DerivError, blame
 from deriv.files import read_text
 
@@ -28,6 +29,7 @@ _NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
 class Document:
     label: str  # how messages name the file
     raw: fields.Raw
+    warnings: tuple[str, ...] = ()  # on how its text was read
 
     @property
     def topic(self) -> str:
@@ -108,14 +110,15 @@ def _overridden(shared: fields.Raw, own: fields.Raw) -> dict[str, Any]:
 
 
 def read_document(path: Path, label: str = "") -> Document:
-    text = read_text(path)
+    """A `label` is for the handbook's own files, whose typing is tested and need not be searched for slips."""
+    text, slips = (read_text(path), []) if label else mended(read_text(path))
     with blame(label or str(path)):
         try:
             raw = _parsed(text)
         except (ValueError, RecursionError, InvalidOperation) as error:
-            raise DerivError(f"not valid TOML: {error}") from None
+            raise DerivError(f"not valid TOML: {explained(text, str(error))}") from None
         _check_header(raw)
-        document = Document(label or str(path), raw)
+        document = Document(label or str(path), raw, tuple(f"{path}: {slip}" for slip in slips))
         _ = document.entries, document.checks
         return document
 

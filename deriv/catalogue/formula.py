@@ -8,12 +8,14 @@ from typing import ClassVar
 import sympy as sp
 
 from deriv.catalogue import fields
+from deriv.catalogue.cautions import decimal_commas, slips
 from deriv.catalogue.document import Document
 from deriv.catalogue.entry import ENTRY_KEYS, Entry, entry_fields
 from deriv.catalogue.readings import dimension_fault, refuse_misread_angles, require_one_reading
 from deriv.catalogue.scope import Scope
 from deriv.catalogue.symbols import Symbol
 from deriv.errors import DerivError, blame
+from deriv.notation.latex.reader.reading import Reading
 from deriv.notation.symbolic import symbol
 from deriv.notation.tree import Node
 from deriv.numeric.domain import Domain
@@ -29,6 +31,7 @@ class Formula(Entry):
     written: tuple[Node, ...]  # relations, as the author wrote them
     where: tuple[Node, ...] = ()
     scope: Scope
+    doubts: tuple[str, ...] = ()  # on how its text was read
 
     @property
     def symbols(self) -> Mapping[str, Symbol]:
@@ -71,6 +74,11 @@ class Formula(Entry):
         """The first mismatch of dimensions, in words. With stated units, constants may carry the difference."""
         return dimension_fault(self.scope, self.written + self.where)
 
+    @cached_property
+    def cautions(self) -> tuple[str, ...]:
+        """Each way in which it may not say what its author meant."""
+        return tuple(dict.fromkeys([*self.doubts, *slips(self.scope, self.written + self.where)]))
+
 
 def relations(node: Node) -> list[Node]:
     """The relations in a line; a chain such as a <= x <= b holds two."""
@@ -83,9 +91,15 @@ def relations(node: Node) -> list[Node]:
 
 
 def read_relations(scope: Scope, raw: fields.Raw, key: str) -> tuple[Node, ...]:
-    parse = scope.parse_latex if key == "latex" else scope.parse
     with blame(f"`{key}`"):
-        return tuple(relation for line in fields.texts(raw, key) for relation in relations(parse(line)))
+        return tuple(relation for line in fields.texts(raw, key) for relation in relations(scope.parse(line)))
+
+
+def _read_line(scope: Scope, line: str, is_latex: bool) -> Reading:
+    if is_latex:
+        return scope.parse_latex(line)
+    node = scope.parse(line)
+    return Reading(node, warnings=tuple(decimal_commas(line, node)))
 
 
 def settle_units(scope: Scope, raw: fields.Raw, nodes: tuple[Node, ...]) -> Scope:
@@ -104,10 +118,14 @@ def read(entry_id: str, raw: fields.Raw, document: Document) -> Formula:
     declared = document.scope(raw)
     if "equation" in raw and "latex" in raw:
         raise DerivError("give `equation` or `latex`, not both")
-    written = read_relations(declared, raw, "latex" if "latex" in raw else "equation")
+    key = "latex" if "latex" in raw else "equation"
+    with blame(f"`{key}`"):
+        lines = [_read_line(declared, line, key == "latex") for line in fields.texts(raw, key)]
+        written = tuple(relation for line in lines for relation in relations(line.node))
     if not written:
         raise DerivError("`equation` is missing")
-    where = read_relations(declared, raw, "where")
+    trailing = (relation for line in lines for condition in line.conditions for relation in relations(condition))
+    where = (*trailing, *read_relations(declared, raw, "where"))
     inequalities = all(node.text != "=" for node in written)
     formula = Formula(
         **entry_fields(entry_id, raw, document),
@@ -115,6 +133,7 @@ def read(entry_id: str, raw: fields.Raw, document: Document) -> Formula:
         written=written,
         where=where,
         scope=settle_units(declared, raw, written + where),
+        doubts=tuple(text for line in lines for text in line.warnings),
     )
     if where:
         _refuse_empty_range(formula)

@@ -9,6 +9,7 @@ import sympy as sp
 from deriv.catalogue.symbols import Symbol
 from deriv.errors import DerivError, suggest
 from deriv.notation.latex.reader import read_latex
+from deriv.notation.latex.reader.reading import Reading
 from deriv.notation.latex.symbols import symbol_latex
 from deriv.notation.names import symbol_key
 from deriv.notation.parser import parse
@@ -48,10 +49,11 @@ class Scope:
         """Read text and spell its symbols as declared. Call `narrowed` next: it refuses undeclared ones."""
         return self.spelled(parse(text, [name for name, item in self.symbols.items() if item.depends]))
 
-    def parse_latex(self, text: str) -> Node:
+    def parse_latex(self, text: str) -> Reading:
         """Like `parse`. A symbol may be written as it prints."""
         names = {n: symbol_latex(n, s.latex, s.differential) for n, s in self.symbols.items()}
-        return self.spelled(read_latex(text, names, [name for name, item in self.symbols.items() if item.depends]))
+        found = read_latex(text, names, [name for name, item in self.symbols.items() if item.depends])
+        return replace(found, node=self.spelled(found.node), conditions=tuple(map(self.spelled, found.conditions)))
 
     def spelled(self, node: Node) -> Node:
         return node.renamed(lambda name: self._spellings.get(symbol_key(name), name))

@@ -4,11 +4,13 @@ import gc
 import io
 import os
 import sys
+import warnings
 from collections.abc import Callable
 from functools import wraps
 from importlib import import_module
 
 from deriv import __version__
+from deriv.cli.output import print_warnings
 from deriv.errors import DerivError
 
 # Each is the function `command` in the module deriv.cli.<name>, which imports what it needs only when it runs.
@@ -80,7 +82,9 @@ def main() -> None:
         # Not every terminal can show α, but a file or a pipe must get all of a table's text.
         stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")
     try:
-        _run()
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: print_warnings([str(message)])
+            _run()
     except DerivError as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(2)

@@ -35,6 +35,7 @@ def command(
     ignore: cases.Ignore = None,
 ) -> None:
     """Evaluate a formula for the symbol that is missing, test a criterion, or look up a table."""
+    from deriv.calc.bare_values import bare_value_warnings
     from deriv.calc.entry import evaluate_entry
     from deriv.calc.inputs import split_assignments
     from deriv.catalogue.catalogue import Catalogue
@@ -42,14 +43,15 @@ def command(
     from deriv.verify.run.doubts import warnings_about
 
     catalogue, given = Catalogue(files or ()), split_assignments(values or ())
-    doubts = warnings_about(catalogue, entry_id)
+    doubts, bare = warnings_about(catalogue, entry_id), bare_value_warnings(catalogue.get(entry_id), given)
     if source := cases.source_of(table, decimal, encoding, sheet, ignore):
         from deriv.calc.cases.run import evaluate_cases
 
         run = partial(evaluate_cases, catalogue, entry_id, source, given, target, unit)
-        print_warnings(doubts)
+        print_warnings([*bare, *doubts])
         raise typer.Exit(cases.run_table(run, source.path, output, as_json))
     answer = evaluate_entry(catalogue, entry_id, given, target, unit)
+    answer = replace(answer, warnings=(*answer.warnings, *bare))
     is_doubted = output is not None and _write_report(output, catalogue, entry_id, given, target, answer)
     answer = replace(answer, warnings=(*answer.warnings, *doubts))
     beneath = Ancestry(catalogue).of(entry_id).beneath

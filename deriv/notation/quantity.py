@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from dataclasses import dataclass
 from decimal import Decimal
 from numbers import Rational, Real
@@ -22,7 +23,13 @@ _BRACKET = r"\((?:[-+*/^0-9.,eE ]|pi|π)+\)"
 _POWER = rf"(?: ?(?:\^|\*\*) ?(?:[-+]?{_NUMBER}|{_BRACKET})|[⁺⁻]?[⁰¹²³⁴-⁹]+)?"
 _FACTOR = rf"(?:{_NUMBER}|{_PI}|√{_NUMBER}|(?:sqrt|√)?{_BRACKET}){_POWER}"
 _VALUE = re.compile(rf"[-+]? ?(?:{_NUMBER} ?(?={_PI}))?{_FACTOR}(?: ?[*/·⋅×xх] ?{_FACTOR})*")
-_MIXED_FRACTION = re.compile(r"([-+]?)([0-9]+) ([0-9]{1,2})/([0-9]{1,2})(?![0-9.,])")
+_INCH = r"(?:[\"″”]|''|′′|in\b\.?|inch(?:es)?\b)"
+_FOOT = r"(?:['′’]|ft\b\.?|feet\b)"
+# Only before inches or feet does a hyphen join a fraction on; elsewhere it subtracts.
+_MIXED_FRACTION = re.compile(
+    rf"([-+]?)([0-9]+)(?: |-(?=[0-9/]+ ?(?:{_INCH}|{_FOOT})))((?!0[0-9][0-9])[0-9]{{1,3}})/([0-9]+)(?![0-9.,])"
+)
+_FEET_AND_INCHES = re.compile(rf"([-+]?)({_DIGITS}) ?{_FOOT} ?-? ?([0-9][-0-9./ ]*?) ?{_INCH}")
 _SEXAGESIMAL = re.compile(rf"([-+]?) ?([0-9]+) ?[°º] ?(?:({_DIGITS}) ?['′’])? ?(?:({_DIGITS}) ?(?:[\"″”]|''|′′))?")
 _NOT_FINITE = re.compile(r"[-+]? ?(?:nan|inf|infinity|oo|∞)(?!\w)", re.IGNORECASE)
 
@@ -34,8 +41,10 @@ def split_quantity(text: str) -> tuple[sp.Expr, Unit | None]:
     plain = _normalised(text)
     if (found := _SEXAGESIMAL.fullmatch(plain)) and (found[3] or found[4]):
         return _degrees(found), parse_unit("deg")
+    if found := _FEET_AND_INCHES.fullmatch(plain):
+        return _inches(found), parse_unit("in")
     if (found := _MIXED_FRACTION.match(plain)) and int(found[3]) < int(found[4]):
-        number = _exact(f"{found[1]}({found[2]} + {found[3]}/{found[4]})")
+        number = _mixed(found)
     elif found := _VALUE.match(plain):
         number = _exact(found.group())
     elif _NOT_FINITE.match(plain):
@@ -44,7 +53,8 @@ def split_quantity(text: str) -> tuple[sp.Expr, Unit | None]:
         raise DerivError(f"{text!r} is not a number with an optional unit, such as 140 or 140 mm")
     rest = plain[found.end() :].strip()
     if re.match(r"[-+0-9.,]", rest) and not re.match(r"1 ?/ ?[^0-9 ]", rest):
-        raise DerivError(f"{text!r} is not one number with an optional unit")
+        advice = "; write a mixed fraction like 1 1/2" * bool(re.match(r"-[0-9]+/[0-9]", rest))
+        raise DerivError(f"{text!r} is not one number with an optional unit{advice}")
     return number, parse_unit(rest.lstrip("*·⋅ ") or rest) if rest else None
 
 
@@ -68,7 +78,7 @@ def last_place(text: str) -> sp.Expr:
     if (found := _SEXAGESIMAL.fullmatch(plain)) and (found[3] or found[4]):
         return last_place(found[4] or found[3]) / (3600 if found[4] else 60)
     value, first = _VALUE.match(plain), re.search(_NUMBER, plain)
-    if not value or not first or _MIXED_FRACTION.match(plain):
+    if not value or not first or _MIXED_FRACTION.match(plain) or _FEET_AND_INCHES.fullmatch(plain):
         raise DerivError(f"{text!r} is not a decimal number, so its rounding is unknown")
     scale = plain[first.end() : value.end()]
     if plain[: first.start()].strip("+- ") or not re.fullmatch(rf"(?: ?[*·⋅×xх] ?10{_POWER})?", scale):
@@ -120,7 +130,24 @@ def _plain_number(value: object) -> sp.Expr:
 
 
 def _normalised(text: str) -> str:
-    return " ".join(text.replace("−", "-").replace("–", "-").split())
+    text = re.sub("(?:(?<=[0-9])(-)?)?([¼-¾⅐-⅞])", lambda m: (m[1] or " ") + unicodedata.normalize("NFKC", m[2]), text)
+    return " ".join(text.replace("−", "-").replace("–", "-").replace("⁄", "/").split())
+
+
+def _mixed(found: re.Match[str]) -> sp.Expr:
+    """In 2 101/128 the space could also mark thousands, but inches are divided by halving."""
+    sign, whole, above, below = found.groups()
+    mixed = f"{sign}({whole} + {above}/{below})"
+    if len(above) == 3 and len(whole) < 4 and " " in found[0] and int(below).bit_count() > 1 and below != "1000":
+        raise DerivError(f"{found[0]} is ambiguous; write {mixed} or {sign}{whole}{above}/{below}")
+    return _exact(mixed)
+
+
+def _inches(found: re.Match[str]) -> sp.Expr:
+    inches = split_quantity(f"{found[3]} in")[0]
+    if inches >= 12:
+        raise DerivError(f"in {found[0]}, the inches must be below 12")
+    return (-1 if found[1] == "-" else 1) * (12 * _exact(found[2]) + inches)
 
 
 def _degrees(found: re.Match[str]) -> sp.Expr:

@@ -3,7 +3,7 @@
 SymPy reorders terms and cancels x/x as it builds, so printing and unit checks work on this tree instead.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 
@@ -20,6 +20,7 @@ class Node:
     product                          factors; a divisor is wrapped in `over`
     power                            base, exponent
     neg, over, group, degrees        one operand; `group` is the author's brackets, `degrees` is 20°
+    quantity  the unit               the number of it, as in 5 mm; only LaTeX that is read leniently has one
     call      the function           its arguments
     apply     a symbol that varies   the values it is taken at, as in omega(0)
     tuple                            limits (x, a, b), or a Piecewise (value, condition)
@@ -43,6 +44,12 @@ class Node:
     def renamed(self, rename: Callable[[str], str]) -> "Node":
         text = rename(self.text) if self.op in ("name", "apply") else self.text
         return replace(self, args=tuple(arg.renamed(rename) for arg in self.args), text=text)
+
+    def with_values(self, values: Mapping[str, "Node"]) -> "Node":
+        """With trees in place of symbols."""
+        if self.op == "name":
+            return values.get(self.text, self)
+        return replace(self, args=tuple(arg.with_values(values) for arg in self.args))
 
     def bare(self) -> "Node":
         """Without its outer brackets."""
@@ -84,6 +91,8 @@ def _write(node: Node) -> str:
             return f"{_operand(args[0], _ATOM)}**{_operand(args[1], _ATOM)}"
         case "degrees":
             return f"{_operand(args[0], _ATOM)}°"
+        case "quantity":
+            return f"[{args[0]} {node.text}]"
         case "group" | "tuple" | "call" | "apply":
             return f"{node.text}({', '.join(map(str, args))})"
         case "relation":

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
-from deriv.errors import DerivError, suggest
+from deriv.errors import DerivError, in_latin, suggest
 
 BASES = ("m", "kg", "s", "K", "A", "mol", "cd")
 _PINT_BASES = ("length", "mass", "time", "temperature", "current", "substance", "luminosity")
@@ -53,65 +53,141 @@ _OWN = {
     "rps": Named(sp.S.One, _PER_SECOND, turns=1),
     "Hz": Named(sp.S.One, _PER_SECOND, turns=1),
     "kHz": Named(sp.Integer(1000), _PER_SECOND, turns=1),
-    "Nm": EVERYDAY["J"],
-    "Nmm": Named(sp.Rational(1, 1000), EVERYDAY["J"].dimension),
-    "kNm": EVERYDAY["kJ"],
-    "mNm": Named(sp.Rational(1, 1000), EVERYDAY["J"].dimension),
-    "PS": Named(sp.Rational("735.49875"), EVERYDAY["W"].dimension),
+}
+_GLUED = "N*m N*cm N*mm kN*m kN*cm kN*mm MN*m mN*m daN*m daN*cm kgf*m kgf*cm kp*m kp*cm kg*m kg*cm kg*mm g*cm g*mm"
+_GLUED += " N*s kN*s Pa*s mPa*s N*m*s"
+# Products that are written without a sign. To Pint, Nm is a count of yarn and Ns are newtons.
+GLUED = {product.replace("*", ""): product for product in _GLUED.split()}
+# Names that Pint lacks, or reads as something else, in units that it knows.
+DEFINED = GLUED | {
+    "PS": "metric_horsepower",
+    "lbm": "pound",  # a mass wherever it stands
+    "Msi": "Mpsi",
+    "ksf": "kip/ft**2",
+    "psf": "lbf/ft**2",
+    "pcf": "lb/ft**3",
+    "klf": "kip/ft",
+    "plf": "lbf/ft",
+    "fpm": "ft/min",
+    "ipm": "inch/min",
+    "ips": "inch/s",
+    "gpm": "gallon/min",
+    "cfm": "ft**3/min",
+    "lpm": "L/min",
+    "kmh": "km/h",
+    "microstrain": "um/m",
+    "ppm": "um/m",
+    "permille": "mm/m",
 }
 _SPELLINGS = {
     "rad": "radian radians рад",
-    "deg": "degree degrees град",
-    "turn": "turns rev revs r revolution revolutions cycle cycles об",
+    "deg": "degree degrees Grad град",
+    "turn": "turns rev revs r revolution revolutions cycle cycles Umdr об",
     "mrad": "milliradian",
     "arcmin": "arcminute",
     "arcsec": "arcsecond",
-    "rpm": "RPM revolutions_per_minute",
+    "rpm": "RPM Upm revolutions_per_minute",
     "rps": "revolutions_per_second",
-    "Hz": "hertz Гц",
-    "inch": "in",
-    "um": "µm μm мкм",
+    "Hz": "hertz cps",
+    "inch": "in inches Zoll дюйм",
+    "thou": "mil mils",
+    "um": "µm μm",
+    "mm": "MM",
     "delta_degC": "degC celsius degree_Celsius delta_degree_Celsius delta_K",
     "delta_degF": "degF fahrenheit degree_Fahrenheit delta_degree_Fahrenheit",
     "K": "kelvin К",
-    "s": "sec second seconds с",
-    "min": "minute minutes мин хв",
-    "h": "hr hours ч",
-    "m": "м",
-    "mm": "мм",
-    "cm": "см",
-    "km": "км",
-    "kg": "кг",
-    "N": "Н",
-    "kN": "кН",
-    "kgf": "kp кгс",
-    "Pa": "Па",
-    "kPa": "кПа",
-    "MPa": "МПа",
-    "GPa": "ГПа",
-    "J": "Дж",
-    "W": "Вт",
-    "kW": "кВт",
+    "s": "sec second seconds Sek сек",
+    "min": "minute minutes Min мин хв",
+    "h": "hr hrs hours Std ч час",
+    "t": "т",
+    "lb": "lbs",
+    "lbf": "lb_f",
+    "kgf": "kp кгс кГ кГс",
+    "tf": "тс",
+    "at": "ат",
+    "atm": "атм",
+    "PS": "CV",
+    "hp": "HP Hp bhp",
+    "psi": "psia",
+    "kip": "kips",
+    "fpm": "sfm sfpm",
+    "microstrain": "ue uepsilon",
+    "Nm": "NM Нм",
+    "Ncm": "Нсм",
+    "Nmm": "Нмм",
+    "kNm": "кНм",
+    "daNm": "даНм",
+    "kgm": "кгм",
+    "kgfm": "кГм",
+    "Pas": "Пас",
+    "kWh": "кВтч",
+    "cP": "сП",
+    "cSt": "сСт",
+}
+_PREFIXES = {"": "", "мк": "u", "м": "m", "с": "c", "д": "d", "да": "da", "к": "k", "М": "M", "Г": "G"}
+_PREFIXED = {
+    ("м", "m"): "мк м с д к",
+    ("г", "g"): "м к",
+    ("с", "s"): "мк м",
+    ("л", "L"): "м",
+    ("Н", "N"): "м да к М",
+    ("Па", "Pa"): "м к М Г",
+    ("бар", "bar"): "м",
+    ("Дж", "J"): "м к М",
+    ("Вт", "W"): "м к М",
+    ("Гц", "Hz"): "к М",
+    ("В", "V"): "м к",
+    ("А", "A"): "м",
+    ("Ом", "ohm"): "к",
 }
 ALIASES = {alias: name for name, aliases in _SPELLINGS.items() for alias in aliases.split()}
+ALIASES |= {
+    prefix + cyrillic: _PREFIXES[prefix] + latin
+    for (cyrillic, latin), prefixes in _PREFIXED.items()
+    for prefix in ("", *prefixes.split())
+}
+_FROM_PINT = "psi ksi kip hp oz ozf slug yd mph gal Btu kWh kcal atm mbar hPa daN MHz year day tonne ohm kV mA cP cSt"
+# What can be told for a unit without asking Pint, to which almost any short word is one.
+FAMILIAR = frozenset([*EVERYDAY, *_OWN, *DEFINED, *ALIASES, *_FROM_PINT.split()])
 _AMBIGUOUS = {
     "ton": "write t for 1000 kg, or short_ton or long_ton",
     "tons": "write t for 1000 kg, or short_ton or long_ton",
-    "mil": "write thou for a thousandth of an inch",
     "grad": "write deg for degrees",
     "c": "write s for seconds",
     "C": "write degC for degrees Celsius, or coulomb",
     "F": "write degF for degrees Fahrenheit, or farad",
     "H": "write N for newtons, or henry",
     "R": "write r or rev for turns, or degR",
+    "psig": "write psi, and add the atmosphere if the pressure should be absolute",
+    "barg": "write bar, and add the atmosphere if the pressure should be absolute",
+    "tonf": "write tf for the weight of 1000 kg, or short_ton_force or long_ton_force",
+    "mt": "write t for 1000 kg",
+    "MT": "write t for 1000 kg",
+    "mpa": "write MPa or mPa",
+    "год": "write h for hours, or year",
+    "кгсм": "write кгс·м or кг·см",
 }
 
 
 def look_up(name: str) -> Named:
-    name = ALIASES.get(name, name)
+    """A name as `standard_name` gives it, but none of DEFINED."""
+    return EVERYDAY.get(name) or _OWN.get(name) or ask_pint(name)
+
+
+@cache
+def standard_name(name: str) -> str:
+    """The name under which we or Pint know a unit. KW and Mpa have one meaning each, though they are no units."""
     if name in _AMBIGUOUS:
         raise DerivError(f"the unit {name} is ambiguous; {_AMBIGUOUS[name]}")
-    return EVERYDAY.get(name) or _OWN.get(name) or ask_pint(name)
+    if name in FAMILIAR or len(name) < 2 or name in _exact_registry():
+        return ALIASES.get(name, name)
+    meant = {ALIASES.get(known, known) for known in FAMILIAR if _looks(known) & _looks(name)}
+    return meant.pop() if len(meant) == 1 else name
+
+
+def _looks(name: str) -> set[str]:
+    """Without case or alphabet, but that m is milli and M is mega."""
+    return {word[0] + word[1:].lower() if word[0] in "mMмМ" else word.lower() for word in (name, in_latin(name))}
 
 
 @cache
@@ -131,8 +207,8 @@ def ask_pint(name: str) -> Named:
         factor, root = registry.get_root_units(unit)
         is_proportional = registry.Quantity(Fraction(0), unit).to(root).magnitude == 0
     except (pint.PintError, ValueError, TypeError, AttributeError):
-        raise DerivError(f"{name} is not a known unit.{suggest(name, [*EVERYDAY, *_OWN])}") from None
-    # Pint reads Ns and Pas as plurals of N and Pa, and daNm as a count of yarn.
+        raise DerivError(f"{name} is not a known unit.{suggest(name, FAMILIAR)}") from None
+    # Pint reads Ws and kgs as plurals of W and kg, and cNm as a count of yarn.
     if re.fullmatch(r"\w{0,2}(N|Pa|W|J|V|A|kg|kgf|kp)s", name) or registry.get_name(name).endswith("number_meter"):
         raise DerivError(f"the unit {name} is ambiguous; for a product write {name[:-1]}*{name[-1]}")
     roots = dict(registry.Quantity(1, root).unit_items())

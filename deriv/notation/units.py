@@ -11,13 +11,34 @@ from deriv.errors import DerivError
 from deriv.notation.parser import parse
 from deriv.notation.symbolic import to_sympy
 from deriv.notation.tree import Node
-from deriv.notation.unit_names import BASES, look_up
+from deriv.notation.unit_names import BASES, DEFINED, GLUED, look_up, standard_name
 
 _ZERO = sp.S.Zero
 _NONE = (_ZERO,) * len(BASES)
 _ZERO_POINTS = {"degC": sp.Rational("273.15"), "degF": sp.Rational("459.67") * 5 / 9}
 _SCALES = {"celsius": "degC", "degree_Celsius": "degC", "fahrenheit": "degF", "degree_Fahrenheit": "degF"}
 _MAX_POWER = 24
+_LETTER = r"[^\W\d_⁰¹²³⁴-⁹]"
+# Spellings that are no single word, in the order in which they are replaced.
+_IDIOMS = {
+    r"^(?:[\"″”]|''|′′)$": "inch",
+    r"^['′’]$": "ft",
+    "‰": " permille ",
+    "u[εϵ]": "microstrain",
+    r"\b[лк]\.? ?с\b\.?": "PS",
+    r"\bмм\.? ?рт\.? ?ст\b\.?": "mmHg",
+    r"(?<=[/·*])год\b": "h",
+    r"\b(?:U|tr)\.?(?= ?(?:/|min\b))": "turn",
+    r"\br\.p\.m\b": "rpm",
+    r"\b(sq|кв)\.? ?(in|ft|mm|cm|m|мм|см|м)\b": r"\2**2",
+    r"\b(cu|куб)\.? ?(in|ft|mm|cm|m|мм|см|м)\b": r"\2**3",
+    r"\b(ft|in)\.?(lb[sf]?|oz|kips?)\b": r"\1*\2",
+    r"\b(lbf?|oz|kip)(ft|in)(?![a-z])": r"\1*\2",
+    r" per ": "/",
+    rf"(?<={_LETTER})\.(?=[-/·*^ ²³⁴]|$)": "",  # the point of an abbreviation
+}
+_WEIGHTS = {"lb": "lbf", "oz": "ozf"}
+_MASSES = {"kg": "kgf", "t": "tf", "g": "gf", "pound": "lbf", "pounds": "lbf"}
 
 
 @dataclass(frozen=True)
@@ -55,22 +76,40 @@ def unit_tree(text: str) -> Node:
     plain = re.sub(r"Δ\s*°?([CF])\b", r"delta_deg\1", plain)
     plain = re.sub(r"(?:°|\bdeg) ?([KК])\b", r" \1", plain)
     plain = re.sub(r"(?:°|\bdeg) ?([CF])\b", r" deg\1", plain).replace("°", " deg ").strip()
-    letter = r"[^\W\d_⁰¹²³⁴-⁹]"
-    plain = re.sub(rf"(?<={letter})(-?[0-9]+)\b(?!\.)", r"**\1", plain)
-    plain = re.sub(rf"(?<={letter})[.-](?={letter})", "*", plain)
-    if re.search(rf"/\s*[\w*^-]*\w(\s+|\s*[·⋅∙×*]\s*){letter}", plain):
+    for pattern, meaning in _IDIOMS.items():
+        plain = re.sub(pattern, meaning, plain).strip()
+    plain = re.sub(rf"(?<={_LETTER})(-?[0-9]+)\b(?!\.)", r"**\1", plain)
+    plain = re.sub(rf"(?<={_LETTER})[.-](?={_LETTER})", "*", plain)
+    if re.search(rf"/\s*[\w*^-]*\w(\s+|\s*[·⋅∙×*]\s*){_LETTER}", plain):
         raise DerivError(f"the unit {text!r} is ambiguous after the /; use brackets, as in W/(m**2*K)")
-    plain = re.sub(rf"(?<=[\w)])\s+(?={letter}|\()", "*", plain)
+    plain = re.sub(rf"(?<=[\w)])\s+(?={_LETTER}|\()", "*", plain)
     try:
         return parse(f"1{plain}" if plain.startswith("/") else plain or "1")
     except DerivError:
         raise DerivError(f"{text!r} cannot be read as a unit") from None
 
 
+def spelled_out(node: Node, unglued: bool = False) -> Node:
+    """In standard names. A power is the metre's in kgm², but the whole name's in Nm² or ms⁻¹ unless `unglued`."""
+    if node.op == "power":
+        base = spelled_out(node.args[0], unglued)
+        name = standard_name(node.args[0].text) if node.args[0].op == "name" else ""
+        if name == "ms" and unglued:
+            return Node("group", (parse(f"m*s**({node.args[1]})"),))
+        if name in GLUED and (unglued or not name.endswith(("Nm", "Nmm"))):
+            *first, last = base.bare().args
+            return Node("group", (Node("product", (*first, Node("power", (last, node.args[1])))),))
+        return Node("power", (base, node.args[1]))
+    if node.op != "name":
+        return replace(node, args=tuple(spelled_out(arg, unglued) for arg in node.args))
+    name = standard_name(node.text)
+    return spelled_out(Node("group", (parse(DEFINED[name]),))) if name in DEFINED else Node("name", text=name)
+
+
 @cache
 def parse_unit(text: str) -> Unit:
     tree = unit_tree(text).bare()
-    unit = replace(_combine(tree, text), text=text.strip() or "1")
+    unit = replace(_combine(spelled_out(tree), text), text=text.strip() or "1")
     if tree.op == "name":
         offset = _ZERO_POINTS.get(_SCALES.get(tree.text, tree.text), _ZERO)
         return replace(unit, offset=offset, is_difference=tree.text.startswith("delta_"))
@@ -111,11 +150,34 @@ def _times(a: Unit, b: Unit, power: sp.Rational) -> Unit:
     return Unit("", a.scale * b.scale**power, dimension, angle, turns, a.angle_scale * b.angle_scale**power)
 
 
+def in_place(unit: Unit, like: Unit) -> Unit:
+    """What `unit` means where something like `like` is wanted: lb is a force where a mass would not fit."""
+    return unit if unit.dimension == like.dimension else _respelled(unit, like, _WEIGHTS) or unit
+
+
+def _respelled(unit: Unit, like: Unit, names: dict[str, str]) -> Unit | None:
+    for unglued in (False, True):
+        tree = spelled_out(unit_tree(unit.text), unglued)
+        for other in (tree, tree.renamed(lambda name: names.get(name, name))):
+            if _combine(other, unit.text).dimension == like.dimension:
+                return parse_unit(str(other.bare()))
+    return None
+
+
+def _mismatch(given: Unit, target: Unit) -> DerivError:
+    wanted = "a plain number" if target.text == "1" else target.text
+    force = _respelled(given, target, _MASSES)
+    advice = f"; if the weight is meant, write {force}" if force else ""
+    if given.text == "nm" and target.dimension == parse_unit("Nm").dimension:
+        advice = "; nm is the nanometre, so write N*m"
+    return DerivError(f"{given} cannot be converted to {wanted}{advice}")
+
+
 def conversion(given: Unit, target: Unit) -> tuple[sp.Expr, sp.Expr]:
     """The factor and shift that turn a number in `given` into one in `target`. Refuses what could be misread."""
+    given = in_place(given, target)
     if given.dimension != target.dimension:
-        wanted = "a plain number" if target.text == "1" else target.text
-        raise DerivError(f"{given} cannot be converted to {wanted}")
+        raise _mismatch(given, target)
     factor = given.scale / target.scale * _turn_factor(given, target)
     return factor, _temperature_shift(given, target)
 

@@ -36,7 +36,7 @@ def test_sech_and_csch_are_evaluated_compiled_and_printed(name, inverse, write):
     assert formula(y=1 / inverse(0.7)).magnitude == pytest.approx(0.7)
     assert formula.kernel()(x=0.7) == pytest.approx(1 / inverse(0.7))
     assert rf"\operatorname{{{name}}}" in formula.latex()
-    assert read_latex(to_latex(parse(f"{name}(x)"))) == parse(f"{name}(x)")
+    assert read_latex(to_latex(parse(f"{name}(x)"))).node == parse(f"{name}(x)")
 
 
 def test_sech_and_csch_are_proved_and_bounded(write):

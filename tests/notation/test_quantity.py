@@ -73,3 +73,60 @@ def test_pint_quantities_of_any_registry():
 )
 def test_last_place(text, place):
     assert last_place(text) == sp.Rational(place)
+
+
+POUND_FORCE, INCH = 0.45359237 * 9.80665, 0.0254
+
+
+@pytest.mark.parametrize(
+    ("typed", "unit", "wanted"),
+    [
+        ("100 lb", "N", 100 * POUND_FORCE),
+        ("100 lb", "kg", 45.359237),
+        ("100 ft-lb", "N*m", 1200 * INCH * POUND_FORCE),
+        ("100 in-lb", "N*m", 100 * INCH * POUND_FORCE),
+        ("2 lb*ft**2", "kg*m**2", 2 * 0.45359237 * 0.3048**2),
+        ("10 HP", "W", 5500 * 12 * INCH * POUND_FORCE),
+        ("50 PSI", "Pa", 50 * POUND_FORCE / INCH**2),
+        ("30 Msi", "Pa", 30e6 * POUND_FORCE / INCH**2),
+        ("4000 fpm", "m/s", 20.32),
+        ("2 klf", "N/m", 2000 * POUND_FORCE / 0.3048),
+        ("5 mils", "mm", 0.127),
+        ("500 microstrain", "1", 5e-4),
+        ('6"', "mm", 152.4),
+        ("5'6\"", "mm", 1676.4),
+        ("1-1/2 in", "mm", 38.1),
+        ("2 101/128 in", "in", 2 + 101 / 128),
+        ("20 Нм", "N*m", 20),
+        ("2 кНм", "N*m", 2000),
+        ("3 даН", "N", 30),
+        ("100 л.с.", "W", 7500 * 9.80665),
+        ("2 т", "kg", 2000),
+        ("6 бар", "MPa", 0.6),
+        ("1450 об./мин", "rpm", 1450),
+        ("1450 об/хв", "rpm", 1450),
+        ("1450 U/min", "rpm", 1450),
+        ("0,5 kgm²", "kg*m**2", 0.5),
+        ("4 Ns/m", "kg/s", 4),
+        ("4 Pas", "Pa*s", 4),
+    ],
+)
+def test_spellings_of_other_countries(typed, unit, wanted):
+    assert float(read_quantity(typed, parse_unit(unit))) == pytest.approx(wanted, rel=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("typed", "unit", "advice"),
+    [
+        ("100 kg", "N", "kgf"),
+        ("20 nm", "N*m", r"N\*m"),
+        ("5 mpa", "MPa", "MPa or mPa"),
+        ("30 psig", "Pa", "atmosphere"),
+        ("1-1/2 mm", "mm", "1 1/2"),
+        ("2 101/300 in", "in", "ambiguous"),
+        ("5'14\"", "mm", "below 12"),
+    ],
+)
+def test_a_spelling_with_two_meanings_is_refused_with_the_right_one(typed, unit, advice):
+    with pytest.raises(DerivError, match=advice):
+        read_quantity(typed, parse_unit(unit))

@@ -60,7 +60,7 @@ def test_conversions_that_could_be_misread_are_refused(given, target):
 
 @pytest.mark.parametrize(
     "text",
-    ["W/m2 K", "W/m*K", "ton", "mil", "grad", "Ns/m", "Pas", "daNm", "м/c", "C", "dB", "2 m", "m+s", "m**999", "zz"],
+    ["W/m2 K", "W/m*K", "ton", "grad", "м/c", "C", "dB", "2 m", "m+s", "m**999", "zz"],
 )
 def test_ambiguous_and_unknown_units_are_refused(text):
     with pytest.raises(DerivError):

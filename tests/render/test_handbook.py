@@ -49,7 +49,7 @@ def test_every_printed_equation_reads_back_as_the_one_that_is_computed(topic):
         if not getattr(formula, "written", ()):
             continue
         for latex in {formula_latex(formula, room) for room in (float("inf"), ROOM - 2, BRIEF_ROOM)}:
-            printed = [formula.scope.coherent(node) for node in relations(formula.scope.parse_latex(latex))]
+            printed = [formula.scope.coherent(node) for node in relations(formula.scope.parse_latex(latex).node)]
             pairs = zip(printed, formula.coherent, strict=True)
             faults += [] if all(same(a, b, formula) for a, b in pairs) else [(formula.id, latex)]
     assert not faults
@@ -57,5 +57,5 @@ def test_every_printed_equation_reads_back_as_the_one_that_is_computed(topic):
 
 def test_reading_back_notices_a_misprint():
     formula = CATALOGUE.formula("belt.speed")
-    misprint = formula.scope.parse_latex(formula_latex(formula).replace("60000", "6000"))
+    misprint = formula.scope.parse_latex(formula_latex(formula).replace("60000", "6000")).node
     assert not same(formula.scope.coherent(misprint), formula.coherent[0], formula)

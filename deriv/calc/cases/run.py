@@ -1,10 +1,11 @@
 """Evaluate a formula, look up a table or run a procedure for each row."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 
 from deriv.calc.answer import Answer
+from deriv.calc.bare_values import bare_value_warnings
 from deriv.calc.cases.outcome import ERROR, FAILED, MARGIN, OK, RELATION, WARNING, Outcome, Row, empty_cells, one_line
 from deriv.calc.design.plan import entry_slots
 from deriv.calc.evaluate import Evaluation, evaluate
@@ -21,6 +22,7 @@ from deriv.notation.units import Unit, parse_unit
 
 ONE_BY_ONE = 30  # rows; more go through a kernel
 _SPOT_CHECKS = 8
+_LOOKED_AT = 20  # rows, in search of numbers that lack their unit
 
 Progress = Callable[[int, int], None]
 
@@ -74,7 +76,19 @@ def evaluate_cases(
         run_rows(outcome, range(outcome.size), run, progress)
         return outcome
     cases = read_cases(source, slots, given, wanted)
-    return _Job(entry, cases, shared, wanted, unit).outcome(progress)
+    outcome = _Job(entry, cases, shared, wanted, unit).outcome(progress)
+    outcome.notes += _bare_columns(entry, cases)
+    return outcome
+
+
+def _bare_columns(formula: Formula, cases: Cases) -> Iterator[str]:
+    """One note for a column without a unit, if some of its numbers look meant in another."""
+    for name, column in cases.inputs.items():
+        cells = column.cells[:_LOOKED_AT] if column.heading.unit is None else ()
+        for cell in dict.fromkeys(cells):
+            if found := bare_value_warnings(formula, {name: cell}):
+                yield f"{column.heading}: {found[0]}, or put the unit in the header"
+                break
 
 
 def _row(answer: Answer, remarks: list[str], is_test: bool = False) -> Row:

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import sympy as sp
 
+from deriv.calc.bare_values import bare_value_warnings
 from deriv.calc.dynamics.curves import Curve, read_curves
 from deriv.calc.dynamics.expressions import read_expression
 from deriv.calc.inputs import spelling
@@ -86,6 +87,7 @@ class Setting:
         if not span.low <= number <= span.high:
             ends = f"{figures(span.low)} to {figures(span.high)}"
             self.warnings.append(f"{item.name} = {figures(number)} is outside its range, {ends} {item.unit}")
+        self.warnings += bare_value_warnings(self.model, {item.name: value})
         return item.unit.to_coherent(number)
 
     def _is_expression(self, text: str) -> bool:

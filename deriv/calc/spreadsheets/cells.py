@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from functools import cache
 
 import numpy as np
@@ -85,6 +86,30 @@ def pointed(text: str, mark: str) -> str:
 
 def _joined(found: re.Match[str]) -> str:
     return re.sub(r"\D", "", found.group())
+
+
+def take_shown_units(heading: Heading, wanted: Unit, cells: list[str]) -> list[str]:
+    """Write into each cell the unit that its format shows. Returns notes on what was taken and what was not."""
+    labels: dict[str, bool] = {}
+    for place, cell in enumerate(cells):
+        if isinstance(cell, Stored) and (label := cell.look.label):
+            if label not in labels:
+                labels[label] = _is_unit_for(label, wanted)
+            if labels[label]:
+                text = f"{figures(Decimal(cell).scaleb(-3 * cell.look.thousands), 15)} {label}"
+                cells[place] = Stored(text, text)
+    return [
+        f"the number format of {heading} shows {label}, which is {'taken as its' if is_unit else 'not read as a'} unit"
+        for label, is_unit in labels.items()
+    ]
+
+
+def _is_unit_for(label: str, wanted: Unit) -> bool:
+    """After a count, letters may only spell a unit by chance. After a quantity, one that does not fit is an error."""
+    try:
+        return not any(parse_unit(label).dimension) or any(wanted.dimension)
+    except DerivError:
+        return False
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from deriv.calc.design.terms import Slot
-from deriv.calc.spreadsheets.cells import Column, decimal_mark
+from deriv.calc.spreadsheets.cells import Column, decimal_mark, take_shown_units
 from deriv.calc.spreadsheets.grid import Grid, column_letter, column_word, read_grid
 from deriv.calc.spreadsheets.header import INVISIBLE, Heading, Headings, tidied
 from deriv.calc.spreadsheets.workbook import TOP
@@ -92,6 +92,8 @@ def read_cases(
     above = (k for k, row in enumerate(grid.rows[:top]) if any(headings.split(c.partition("=")[0])[0] for c in row))
     notes += [f"row {k + 1} is above the header, and is not read" for k in above]
     notes += skipped
+    for heading, cells in numeric.items() if not grid.delimiter else ():
+        notes += take_shown_units(heading, slots[heading.name].symbol.unit, cells)
     kept = set(numbers) if faults else ()
     faults = {bisect_left(numbers, n): fault for n, fault in faults.items() if n in kept}
     inputs = {name: Column(heading, slots[name], columns[heading.place], mark) for name, heading in found.items()}

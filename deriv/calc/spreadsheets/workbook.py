@@ -2,7 +2,6 @@
 
 import datetime
 import io
-import re
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from decimal import Decimal
@@ -10,6 +9,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
+from deriv.calc.spreadsheets.number_formats import Look, look_of
 from deriv.errors import DerivError, suggest
 from deriv.files import read_bytes
 from deriv.notation.numbers import figures
@@ -25,10 +25,11 @@ class Stored(str):
 
     value: object
     fault: str
+    look: Look
 
-    def __new__(cls, text: str, value: object, fault: str = "") -> "Stored":
+    def __new__(cls, text: str, value: object, fault: str = "", look: Look | None = None) -> "Stored":
         cell = super().__new__(cls, text)
-        cell.value, cell.fault = value, fault
+        cell.value, cell.fault, cell.look = value, fault, look or Look()
         return cell
 
 
@@ -84,8 +85,9 @@ def _text(cell: Any, source: Any) -> str:
     if isinstance(value, datetime.date | datetime.time | datetime.timedelta):
         return Stored(str(value).removesuffix(" 00:00:00"), value, DATE_FAULT)
     digits = figures(value, 15)  # all that a spreadsheet shows
-    if "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format or ""):
+    look = look_of(cell.number_format or "", value)
+    if look.is_percent:
         # It shows 2% and holds 0.02, which under a header in % would be read a hundred times too small.
         digits = f"{Decimal(digits).scaleb(2):f}%"
         return Stored(digits, digits)
-    return Stored(digits, value)
+    return Stored(digits, value, look=look)

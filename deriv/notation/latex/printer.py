@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from deriv.notation.functions import FUNCTIONS
-from deriv.notation.latex.symbols import number_latex, outline, symbol_latex
+from deriv.notation.latex.symbols import number_latex, outline, symbol_latex, unit_latex, with_unit
 from deriv.notation.tree import ONE, Node, combined
 
 RELATIONS = {"=": "=", "<": "<", ">": ">", "<=": r"\le", ">=": r"\ge", "!=": r"\ne"}
@@ -128,6 +128,8 @@ class Printer:
                 return f"{self.base(node.args[0])}^{{{self.script(node.args[1])}}}"
             case "degrees":
                 return rf"{self.base(node.args[0])}^{{\circ}}"
+            case "quantity":
+                return with_unit(self.term(node.args[0], ""), unit_latex(node.text))
             case "relation":
                 return f"{self.write(node.args[0])} {RELATIONS[node.text]} {self.write(node.args[1])}"
             case "and" | "or":

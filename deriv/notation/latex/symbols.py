@@ -11,6 +11,7 @@ from deriv.notation.units import unit_tree
 
 # Engineering texts use the rounded forms.
 _COMMANDS = {name: f"\\{name}" for name in GREEK_COMMANDS} | {"phi": r"\varphi", "epsilon": r"\varepsilon"}
+_COMMANDS |= {"hbar": r"\hbar"}
 _GREEK_WORD = "|".join(sorted(GREEK_COMMANDS, key=lambda name: (-len(name), name)))
 _UNITS = {
     "deg": r"{}^{\circ}",

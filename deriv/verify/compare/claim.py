@@ -1,5 +1,6 @@
 """Two sides and their ranges, brought to one set of symbols and units."""
 
+import re
 from dataclasses import dataclass, replace
 from functools import reduce
 
@@ -9,16 +10,18 @@ from deriv.catalogue.catalogue import Catalogue
 from deriv.catalogue.readings import refuse_misread_angles
 from deriv.catalogue.scope import Scope, merged
 from deriv.catalogue.symbols import Symbol
-from deriv.errors import DerivError, blame, suggest
+from deriv.errors import DerivError, blame, suggest, twin_in
 from deriv.intervals.signs import is_empty
 from deriv.notation.latex.symbols import symbol_latex
-from deriv.notation.names import symbol_key
+from deriv.notation.names import GREEK_NAMES, symbol_key
 from deriv.notation.parser import parse
 from deriv.notation.symbolic import symbol, to_text, variable_of
 from deriv.notation.tree import Node
 from deriv.notation.units import Unit, convert
 from deriv.numeric.domain import POSITIVE, REAL, Domain, Range
-from deriv.verify.compare.sides import Side, as_written, catalogue_side, is_id, typed_side, with_rates
+from deriv.verify.compare.quantities import in_si_units
+from deriv.verify.compare.sides import Side, as_written, catalogue_side, is_id, typed_sides
+from deriv.verify.compare.unknowns import with_function_values, with_rates
 from deriv.verify.compare.where import Where, range_from
 
 PLACES = ("the first side", "the second side")
@@ -55,8 +58,9 @@ class Request:
 
 def read_claim(request: Request) -> Claim:
     notes: list[str] = []
-    limits, sides = request.limits, read_sides(request, notes)
+    sides = read_sides(request, notes)
     shown = tuple(side.node for side in sides)
+    sides, limits = _in_plain_symbols(sides, request.limits, notes)
     orders = tuple(side.order for side in sides if side.order)
     if len(orders) == 1:
         raise DerivError("an inequality can be compared only with another inequality")
@@ -89,7 +93,7 @@ def read_claim(request: Request) -> Claim:
         has_ranges=not free or any(r.low.is_finite and r.high.is_finite for r in domain.ranges.values()),
         units={name: item.unit for name, item in declared.items()},
         typed={common.spelling(name): typed for name, typed in limits.typed.items()},
-        notes=tuple(notes),
+        notes=tuple(dict.fromkeys(notes)),
         orders=orders,
         typed_values=_typed_values(sides, values, common),
     )
@@ -112,12 +116,34 @@ def read_sides(request: Request, notes: list[str]) -> list[Side]:
     names = {name: symbol_latex(name, item.latex) for name, item in declared.items()}
     # A range makes e a symbol. It must not make \varphi mean phi, so it adds no spelling of its own.
     names |= {name: name for name in limits.ends if len(name) == 1 and name not in keys}
-    for n, item in enumerate(given):
-        if n not in found:
-            with blame(PLACES[n]):
-                found[n] = typed_side(item, names, notes)
+    names |= {name: "" for name in limits.ends if _is_word(name) and symbol_key(name) not in keys}
+    typed = [n for n in range(2) if n not in found]
+    found.update(zip(typed, typed_sides({PLACES[n]: given[n] for n in typed}, names), strict=True))
+    notes += dict.fromkeys([*found[0].notes, *found[1].notes])
     nodes = _one_letter_form(with_rates([found[0].node, found[1].node], notes), limits, notes)
+    _note_twins([name for node in nodes for name in node.names()], notes)
     return [replace(found[n], node=node) for n, node in enumerate(nodes)]
+
+
+def _is_word(name: str) -> bool:
+    """Whether it starts with several letters, as Re and Re_x do, that LaTeX would otherwise multiply."""
+    stem = re.split(r"[_\d]", name)[0]
+    return len(stem) > 1 and stem not in GREEK_NAMES
+
+
+def _note_twins(names: list[str], notes: list[str]) -> None:
+    for name in dict.fromkeys(name for name in names if not name.isascii()):
+        if twin := twin_in(name, names):
+            notes.append(f"{name} is taken as a symbol of its own.{twin}")
+
+
+def _in_plain_symbols(sides: list[Side], limits: Where, notes: list[str]) -> tuple[list[Side], Where]:
+    """Without units and unknown functions, and with the sides' own conditions among the limits."""
+    sides = in_si_units(sides, notes)
+    own = with_rates(list(dict.fromkeys(node for side in sides for node in side.conditions)), notes)
+    limits = replace(limits, conditions=[*limits.conditions, *own])
+    nodes, limits = with_function_values([side.node for side in sides], limits, notes)
+    return [replace(side, node=node) for side, node in zip(sides, nodes, strict=True)], limits
 
 
 def _one_letter_form(nodes: list[Node], limits: Where, notes: list[str]) -> list[Node]:

@@ -21,7 +21,7 @@ from deriv.notation.units import Unit
 from deriv.numeric.domain import Domain, Point, Range
 from deriv.verdict import BOUNDED, PROVED, REFUTED, UNDECIDED, Verdict
 from deriv.verify.compare.claim import PLACES, Claim
-from deriv.verify.compare.unevaluated import CALCULUS, by_numbers, has_value, refereed
+from deriv.verify.compare.unevaluated import CALCULUS, by_numbers, has_value, is_computable, is_multiple, refereed
 
 _SIDE_BUDGET = 600  # boxes, for an enclosure that only stands beside a verdict
 _NUDGE = sp.Rational(1, 10**40)
@@ -51,7 +51,12 @@ def decide(claim: Claim, tolerance: object = None, absolute: bool = False) -> Fi
     is_alike = claim.nodes[0] == claim.nodes[1] and claim.values[0] == claim.values[1]
     if is_alike and has_value(claim.values[0], claim.domain):
         bound, steps = None if claim.are_equations else ErrorBound(0.0, 0.0, None), ("The sides are written alike.",)
-        return Finding(claim, PROVED, absolute, limit, steps, undefined=_undefined(claim), bound=bound)
+        doubts = ("Both may be undefined: the multiple integral was not tried for convergence.",)
+        undefined = _undefined(claim) + doubts * is_multiple(claim.values[0])
+        return Finding(claim, PROVED, absolute, limit, steps, undefined=undefined, bound=bound)
+    if is_alike and claim.values[0].has(sp.Integral) and is_computable(claim.values[0]):
+        step = "The sides are written alike, but no point was found where they have a real value; give ranges."
+        return Finding(claim, UNDECIDED, absolute, limit, (step,))
     claim = prepared(claim, solved=tolerance is not None)
     proof, undefined = _proof(claim), _undefined(claim)
     finding = Finding(claim, proof.verdict, absolute, limit, proof.steps, proof.witness, undefined)

@@ -1,7 +1,8 @@
 """One side of a comparison: plain text, LaTeX, SymPy or a formula of the catalogue."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from numbers import Real
 
@@ -9,13 +10,15 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from deriv.catalogue.catalogue import Catalogue
-from deriv.catalogue.formula import Formula
+from deriv.catalogue.cautions import bare_angles, decimal_commas
+from deriv.catalogue.formula import Formula, relations
 from deriv.catalogue.scope import Scope
-from deriv.errors import DerivError
+from deriv.errors import DerivError, blame
 from deriv.notation.functions import FUNCTIONS
 from deriv.notation.latex.reader import is_latex, read_latex
+from deriv.notation.latex.reader.reading import Reading
 from deriv.notation.parser import is_condition, parse
-from deriv.notation.symbolic import exact, sympy_function, to_text, variable_of
+from deriv.notation.symbolic import exact, sympy_function, to_text
 from deriv.notation.tree import Node
 
 MAX_LENGTH = 5000
@@ -26,6 +29,9 @@ _ID = re.compile(r"[A-Za-z][\w-]*\.[A-Za-z_][\w-]*")
 class Side:
     node: Node
     formula: Formula | None = None
+    conditions: tuple[Node, ...] = ()  # those typed after it
+    label: str = ""  # the unit typed after it
+    notes: tuple[str, ...] = ()
 
     @property
     def is_equation(self) -> bool:
@@ -57,13 +63,44 @@ def catalogue_side(catalogue: Catalogue, entry_id: str) -> Side:
     return Side(formula.written[0], formula)
 
 
-def typed_side(text: str, names: Mapping[str, str], notes: list[str]) -> Side:
+def typed_sides(texts: Mapping[str, str], names: Mapping[str, str]) -> list[Side]:
+    """By the place that errors name. Each is read alone, and then again with what the other tells of its symbols."""
+    alone: dict[str, Side] = {}
+    for place, text in texts.items():
+        with suppress(DerivError):  # it comes again below, unless the other side settles it
+            alone[place] = _typed_side(text, names, (), ())
+    functions = {part.text for side in alone.values() for part in side.node.walk() if part.op == "apply"}
+    found = []
+    for place, text in texts.items():
+        nearby = [name for other, side in alone.items() if other != place for name in side.node.names()]
+        with blame(place):
+            side = _typed_side(text, names, functions, nearby)
+        # Names in LaTeX may be guesses, so they spare the other side no note.
+        keeps_notes = all(map(is_latex, texts.values())) and place in alone and alone[place].node == side.node
+        found.append(alone[place] if keeps_notes else side)
+    return found
+
+
+def _typed_side(text: str, names: Mapping[str, str], functions: Collection[str], nearby: Collection[str]) -> Side:
     if len(text) > MAX_LENGTH:
         raise DerivError(f"it has {len(text)} characters; the limit is {MAX_LENGTH}")
-    node = (read_latex(text, names, notes=notes) if is_latex(text) else parse(text)).bare()
+    if is_latex(text):
+        reading = read_latex(text, names, functions, lenient=True, nearby=nearby)
+    else:
+        reading = Reading(parse(text, functions))
+    node = reading.node.bare()
     if is_condition(node) and (node.op != "relation" or node.text == "!="):
         raise DerivError("give an expression, one equation or one inequality, not a chain, a system or !=")
-    return Side(node)
+    conditions = tuple(part for condition in reading.conditions for part in relations(condition))
+    notes = [*reading.notes, *(f"The condition {part} was read as a limit on both sides." for part in conditions)]
+    notes += [*bare_angles([node]), *decimal_commas(text, node), *_imaginary_units(node, names)]
+    return Side(node, None, conditions, reading.label, tuple(notes))
+
+
+def _imaginary_units(node: Node, names: Collection[str]) -> list[str]:
+    inside = {name for part in node.walk() if part.op == "call" and part.text == "exp" for name in part.names()}
+    letters = sorted(inside.intersection("ij").difference(names))
+    return [f"{letter} is taken as a real symbol; complex numbers are not supported." for letter in letters]
 
 
 def as_text(given: object) -> str:
@@ -89,32 +126,6 @@ def _is_name(name: str) -> bool:
     return name.isidentifier() and name != "pi" and name[0] != "_"
 
 
-def with_rates(nodes: list[Node], notes: list[str]) -> list[Node]:
-    """The derivative of a bare symbol becomes a symbol of its own: q_dot, q_ddot or dy_dx."""
-    calls = [part for node in nodes for part in node.walk() if part.op == "call" and part.text == "diff"]
-    varying = {(str(call.args[0].bare()), variable_of(call)) for call in calls if _is_rate(call)}
-
-    def replaced(node: Node) -> Node:
-        if node not in calls:
-            return Node(node.op, tuple(map(replaced, node.args)), node.text)
-        body, by = node.args[0].bare(), variable_of(node)
-        if not _is_rate(node):
-            if by not in body.names() or any((name, by) in varying for name in body.names()):
-                raise DerivError(f"{node} is ambiguous: it does not say how its symbols depend on {by}")
-            return Node(node.op, (replaced(body), *node.args[1:]), node.text)
-        order = int(node.args[2].text) if node.args[2:] else 1
-        name = f"{body}_{'d' * order}ot" if by == "t" else f"d{order if order > 1 else ''}{body}_d{by}"
-        if (note := f"{node} is taken as a symbol of its own, {name}.") not in notes:
-            notes.append(note)
-        return Node("name", text=name)
-
-    return [replaced(node) for node in nodes]
-
-
-def _is_rate(call: Node) -> bool:
-    return call.args[0].bare().op == "name" and call.args[0].bare().text != variable_of(call)
-
-
 def as_written(node: Node, scope: Scope) -> sp.Expr:
     """Something that is defined just where the written formula is. SymPy would cancel x/x and sqrt(x)**2."""
     parts: list[sp.Expr] = []
@@ -131,7 +142,7 @@ def as_written(node: Node, scope: Scope) -> sp.Expr:
         elif part.op == "call" and part.text in ("sqrt", "cbrt"):
             parts.append(sp.Pow(scope.numeric(part.args[0]), sp.S.Half, evaluate=False))
         elif part.op == "call" and (spelled := FUNCTIONS[part.text].spelled):
-            visit(_with_argument(parse(spelled), part.args[0]))
+            visit(parse(spelled).with_values({"x": part.args[0]}))
         elif part.op == "call" and _may_lack_value(scope, part):
             parts.extend([sympy_function(part.text)(scope.numeric(part.args[0]), evaluate=False), scope.numeric(part)])
         elif part.op == "call":
@@ -146,7 +157,3 @@ def _may_lack_value(scope: Scope, call: Node) -> bool:
     row = FUNCTIONS[call.text]
     is_plain = scope.units == "any" or all(scope.symbols[name].unit.angle_scale == 1 for name in call.names())
     return bool(row.needs) and row.arity[0] == 1 and (is_plain or row.angle != "takes")
-
-
-def _with_argument(node: Node, x: Node) -> Node:
-    return x if node.op == "name" else Node(node.op, tuple(_with_argument(arg, x) for arg in node.args), node.text)

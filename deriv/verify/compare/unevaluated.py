@@ -1,6 +1,7 @@
 """Sides with integrals, sums or limits: closed forms go before the referee, and the rest is judged by numbers."""
 
 from dataclasses import replace
+from itertools import islice
 
 import sympy as sp
 
@@ -25,12 +26,29 @@ _APART = 1e-9  # quadrature is good to about 1e-13
 
 
 def has_value(expr: sp.Expr, domain: Domain) -> bool:
-    return _is_computable(expr) and any(_value(expr, point) is not None for point in samples(domain, 3))
+    """At some point. Of a multiple integral, which takes minutes, only the integrand is tried."""
+    if not is_computable(expr):
+        return False
+    rough = expr.replace(sp.Integral, _at_inner_point)
+    likely = (point for point in samples(domain, _POINTS) if _value(rough, point) is not None)
+    return any(is_multiple(expr) or _value(expr, point) is not None for point in islice(likely, 2))
+
+
+def _at_inner_point(body: sp.Expr, *limits: sp.Tuple) -> sp.Expr:
+    for x, low, high in limits:
+        finite = sum(end for end in (low, high) if not end.is_infinite)
+        a, b = (finite + sp.sign(end) if end.is_infinite else end for end in (low, high))
+        body = body.xreplace({x: (4 * a + 3 * b) / 7})
+    return body
+
+
+def is_multiple(expr: sp.Expr) -> bool:
+    return any(part.limits[1:] or part.function.has(sp.Integral) for part in expr.atoms(sp.Integral))
 
 
 def by_numbers(claim: Claim) -> Proof:
     """Where no closed form was found. Agreement is then a test, and never a proof."""
-    if not all(map(_is_computable, claim.values)):
+    if not all(map(is_computable, claim.values)):
         sides = " A limit must be the same from both sides, unless it names one: Limit(f, x, 0, '+')."
         is_limit = any(side.has(sp.Limit) for side in claim.values)
         return Proof(UNDECIDED, ("No value was found for a limit or an infinite sum." + sides * is_limit,))
@@ -70,7 +88,7 @@ def refereed(proof: Proof, claim: Claim) -> Proof:
     return replace(proof, steps=(*proof.steps, "The referee evaluated the sides as they were typed, and agrees."))
 
 
-def _is_computable(expr: sp.Expr) -> bool:
+def is_computable(expr: sp.Expr) -> bool:
     return not expr.has(sp.Limit) and not any(part.has(sp.oo, -sp.oo) for part in expr.atoms(sp.Sum))
 
 

@@ -58,7 +58,12 @@ def _items(where: object) -> Iterator[tuple[str, object]]:
 
 
 def _read(text: str) -> Node:
-    return read_latex(text, {"e": ""}) if is_latex(text) else parse(text)
+    if not is_latex(text):
+        return parse(text)
+    reading = read_latex(text, {"e": ""})
+    if reading.conditions or reading.label:
+        raise DerivError("give one condition at a time, without a unit")
+    return reading.node
 
 
 def _conditions(text: str) -> list[Node]:

@@ -18,10 +18,12 @@ def doubts_about(catalogue: Catalogue, procedure: str) -> list[str]:
 
 
 def warnings_about(catalogue: Catalogue, entry_id: str) -> list[str]:
-    """Whoever tests a part against a criterion must be told if meeting it is not enough."""
-    is_criterion = getattr(catalogue.get(entry_id), "kind", "") == "criterion"
+    """Its cautions. Whoever tests a part against a criterion must also be told if meeting it is not enough."""
+    entry = catalogue.get(entry_id)
     is_derived = any(check.method == "derive" for check in catalogue.checks(entry_id))
-    return _warnings(_verified(catalogue, [entry_id])) if is_criterion and is_derived else []
+    if getattr(entry, "kind", "") == "criterion" and is_derived:
+        return _warnings(_verified(catalogue, [entry_id]))
+    return [f"{entry_id}: {text}" for text in getattr(entry, "cautions", ())]
 
 
 def _warnings(results: list[Result]) -> list[str]:

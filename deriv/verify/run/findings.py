@@ -18,6 +18,7 @@ class Traits:
     unit_fault: str = ""
     unit_bound: str = "no"  # whether constants may carry the fault: "yes", "no" or "if proved"
     unranged: tuple[str, ...] = ()
+    cautions: tuple[str, ...] = ()
 
     @property
     def refuted_by_units(self) -> bool:
@@ -33,7 +34,7 @@ class Findings:
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> "Findings":
-        traits = Traits(**data["traits"] | {"unranged": tuple(data["traits"]["unranged"])})
+        traits = Traits(**data["traits"] | {key: tuple(data["traits"][key]) for key in ("unranged", "cautions")})
         return cls(traits, tuple(map(Outcome.from_json, data["outcomes"])))
 
 
@@ -48,6 +49,7 @@ def traits_of(catalogue: Catalogue, entry_id: str) -> Traits:
         unit_fault=entry.unit_fault,
         unit_bound=_unit_bound(entry) if entry.unit_fault else "no",
         unranged=tuple(name for name, item in entry.symbols.items() if item.range is None and not item.values),
+        cautions=entry.cautions,
     )
 
 

@@ -39,7 +39,9 @@ def combine(entry_id: str, findings: Findings, parents: Parents, caveats: Caveat
     verdict, message = _decide(traits, outcomes)
     deciding = [o for o in outcomes if o.verdict == verdict and o.method != "erratum" and verdict not in FAILING]
     cited = [parents[name] for outcome in deciding for name in outcome.parents]
-    warnings = _unique([*(text for o in outcomes for text in o.warnings), *_inherited_warnings(cited)])
+    warnings = _unique(
+        [*traits.cautions, *(text for o in outcomes for text in o.warnings), *_inherited_warnings(cited)]
+    )
     provisos = _provisos(deciding, parents)
     conditional = _unique(key for parent in cited for key in parent.conditional)
     beneath = caveats.beneath | ({"conditional": list(conditional)} if conditional else {})

@@ -20,34 +20,32 @@ CASES = [line.split("  ==>  ") for line in LINES]
 
 @pytest.mark.parametrize(("latex", "plain"), [case for case in CASES if case[1] != "refused"])
 def test_latex_reads_as_its_plain_text(latex, plain):
-    assert to_sympy(read_latex(latex, notes=[])) == to_sympy(parse(plain))
+    assert to_sympy(read_latex(latex, lenient=True).node) == to_sympy(parse(plain))
 
 
 @pytest.mark.parametrize("latex", [latex for latex, plain in CASES if plain == "refused"])
 def test_what_is_ambiguous_or_broken_is_refused_at_its_place(latex):
     with pytest.raises(DerivError, match=r"\n +\^$"):
-        read_latex(latex, notes=[])
+        read_latex(latex, lenient=True)
 
 
 @pytest.mark.parametrize(
-    "latex", [r"\log x", "9{,}550 P", r"\ln(x)^2", "{a+b}c", r"\sin kx", r"\ln D/d", r"\frac{a}{b}^2", r"tg\alpha"]
+    "latex", [r"\log x", "9{,}550 P", r"\ln(x)^2", "{a+b}c", r"\sin kx", r"\ln D/d", r"\frac{a}{b}^2"]
 )
 def test_a_usual_reading_is_taken_only_if_the_user_is_told(latex):
-    notes = []
-    read_latex(latex, notes=notes)
-    assert "was read as" in notes[0]
+    assert "was read as" in read_latex(latex, lenient=True).notes[0]
     with pytest.raises(DerivError, match="ambiguous"):
         read_latex(latex)
 
 
 def test_dots_and_fractions_of_differentials_are_derivatives():
-    node = read_latex(r"J\ddot\varphi_1 + c\dot{x} + \frac{d\omega}{dt}")
+    node = read_latex(r"J\ddot\varphi_1 + c\dot{x} + \frac{d\omega}{dt}").node
     assert str(node) == "J*diff(varphi_1, t, 2) + c*diff(x, t) + diff(omega, t)"
 
 
 def test_known_symbols_are_read_by_their_own_latex():
     names = {"e": "", "d": "", "flow": r"\dot m", "i": "i^{H}_{12}", "phi": "", "v": "v_{b}"}
-    node = read_latex(r"e^2 \dot{m} i^H_{12} \varphi v_b \frac{d x}{d y}", names)
+    node = read_latex(r"e^2 \dot{m} i^H_{12} \varphi v_b \frac{d x}{d y}", names).node
     assert to_sympy(node) == to_sympy(parse("e**2*flow*i*phi*v*x/y"))
     with pytest.raises(DerivError, match="written alike"):
         read_latex("v_b", {"v": "v_b", "v_b": ""})
@@ -62,7 +60,9 @@ def test_input_past_the_limits_is_refused(latex):
 def test_threads_read_alike():
     texts = ["-".join(["a b"] * n) + r"\cdot c" for n in range(1, 17)]
     with ThreadPoolExecutor(4) as pool:
-        assert list(pool.map(read_latex, texts)) == [parse("-".join(["a*b"] * n) + "*c") for n in range(1, 17)]
+        assert [found.node for found in pool.map(read_latex, texts)] == [
+            parse("-".join(["a*b"] * n) + "*c") for n in range(1, 17)
+        ]
 
 
 NAMES = ["x", "d", "D", "e", "I", "d1", "alpha_w", "K_Hbeta", "phi", "HB", "Delta_T", "F_t_prime", "tau_allow", "omega"]
@@ -85,7 +85,7 @@ def test_a_printed_expression_reads_back_as_itself(text, is_broken):
     except DerivError:
         assume(False)
     latex = display_latex(Printer.of([node], {}), [node], 9) if is_broken else to_latex(node)
-    found = to_sympy(read_latex(latex, dict.fromkeys(node.names(), ""))).rhs
+    found = to_sympy(read_latex(latex, dict.fromkeys(node.names(), "")).node).rhs
     assert found == expected or sp.expand(found) == sp.expand(expected)
 
 

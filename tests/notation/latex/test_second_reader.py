@@ -75,7 +75,7 @@ def random_expression(chance, depth):
 def test_both_read_alike_what_sympy_prints(seed):
     expr = random_expression(random.Random(seed), 3)
     latex = sp.latex(expr)
-    assert value(to_sympy(read_latex(latex, notes=[]))) == pytest.approx(value(expr), rel=1e-9)
+    assert value(to_sympy(read_latex(latex, lenient=True).node)) == pytest.approx(value(expr), rel=1e-9)
     assert agree(latex, expr)
 
 
@@ -87,4 +87,4 @@ def test_both_read_alike_what_sympy_prints(seed):
     ],
 )
 def test_both_read_alike_what_people_type(latex):
-    assert agree(latex, to_sympy(read_latex(latex, notes=[])))
+    assert agree(latex, to_sympy(read_latex(latex, lenient=True).node))

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection, Mapping
 
-from deriv.notation.tree import Node
+from deriv.notation.latex.reader.reading import Reading
 
 
 def is_latex(text: str) -> bool:
@@ -11,13 +11,20 @@ def is_latex(text: str) -> bool:
 
 
 def read_latex(
-    text: str, names: Mapping[str, str] | None = None, varying: Collection[str] = (), notes: list[str] | None = None
-) -> Node:
-    """An expression, a relation, or rows of relations joined by `and`.
+    text: str,
+    names: Mapping[str, str] | None = None,
+    varying: Collection[str] = (),
+    *,
+    lenient: bool = False,
+    nearby: Collection[str] = (),
+) -> Reading:
+    """`names` maps each declared symbol to its own LaTeX, or to "" if it prints by its name.
 
-    `names` maps each known symbol to its own LaTeX, or to "" if it prints by its name. Those in `varying` may take
-    arguments. Notation that has a usual reading and a rare one is refused, unless there are `notes` to say so in.
+    Those in `varying` take arguments. The symbols `nearby`, in another formula, help to tell names from products.
+    A `lenient` reading is for callers that show the notes: it takes the usual meaning of doubtful notation, and
+    may hold quantities and unknown functions.
     """
     from deriv.notation.latex.reader.reader import Reader
+    from deriv.notation.latex.reader.symbols import Spellings
 
-    return Reader(text, names or {}, varying, notes).whole()
+    return Reader(text, Spellings(names or {}, nearby), varying, lenient).whole()

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from deriv.notation.latex.reader.symbols import read_symbol
 from deriv.notation.latex.reader.tokens import BREAK, WORD
 from deriv.notation.parser import is_condition
 from deriv.notation.tree import ONE, Node
@@ -38,6 +39,22 @@ def read_derivative(reader: "Reader") -> Node | None:
             if d == "d":
                 reader.italic_d = first
             return derivative((body or _operand(reader)).bare(), variable, order)
+    reader.index = start
+    return None
+
+
+def read_slashed(reader: "Reader") -> Node | None:
+    """dy/dx, if it starts here."""
+    start, first = reader.index, reader.token()
+    marks = UPRIGHT_D if reader.spellings.has("d") else (*UPRIGHT_D, "d")
+    is_bound = reader.peek(-1) == "/" or (first.text == "d" and not reader.touches(1) and reader.peek(1).isalpha())
+    has_top = not is_bound and reader.take(*marks) and read_symbol(reader)
+    if has_top and reader.take("/") and reader.take(first.text) and read_symbol(reader) and reader.peek() != "^":
+        reader.index = start + 1
+        body = reader.symbol()
+        reader.index += 2
+        reader.italic_d = first if first.text == "d" else reader.italic_d
+        return derivative(body, reader.symbol(), 1)
     reader.index = start
     return None
 

@@ -5,8 +5,11 @@ from typing import TYPE_CHECKING
 
 from deriv.notation.functions import FUNCTIONS, LATEX_ALIASES
 from deriv.notation.latex.reader.numbers import is_digit
+from deriv.notation.latex.reader.symbols import read_symbol
 from deriv.notation.latex.reader.tokens import WORD
-from deriv.notation.names import GREEK_NAMES
+from deriv.notation.latex.reader.units import unit_here
+from deriv.notation.latex.reader.words import letters
+from deriv.notation.names import GREEK_NAMES, symbol_key
 from deriv.notation.tree import Node, combined
 
 if TYPE_CHECKING:
@@ -14,40 +17,30 @@ if TYPE_CHECKING:
 
 _OWN_FORMS = ("Piecewise", "diff", "Integral", "Sum", "Limit", "sqrt")
 _NAMES = {name: name for name in FUNCTIONS if name not in _OWN_FORMS} | LATEX_ALIASES
-_BARE = re.compile(r"(?:arc)?(?:sin|cos|tan|cot|c?tg)h?|ln|lg|log|exp|inv|max|min|abs")
 _HIDDEN = re.compile(rf"sin|cos|tan|sqrt|frac|^pi$|^.?.?tg$|{'|'.join(sorted(n for n in GREEK_NAMES if len(n) > 2))}")
 _RATES = ("omega", "Omega", "pi")  # these lead an argument, as in sin ωt, and do not end it
 BRACKETS = {"(": ")", "[": "]", r"\{": r"\}"}
 
 
-def function_here(reader: "Reader") -> tuple[str, int]:
-    """The written name of the function at the cursor, and its number of tokens; ("", 0) if there is none."""
+def function_here(reader: "Reader") -> str:
+    """The written name of the function at the cursor, if there is one."""
     token = reader.peek()
     if token.startswith(("\\", WORD)):
         is_symbol = token[0] == WORD and (reader.spellings.has(token[1:]) or reader.peek(1) == "_")
         is_symbol = is_symbol and token[1:] != "log" and reader.peek(1) != "("
-        return (token[1:], 1) if token[1:] in _NAMES and not is_symbol else ("", 0)
-    run = _letters(reader)
+        return token[1:] if token[1:] in _NAMES and not is_symbol else ""
+    run = letters(reader)
     after = reader.peek(len(run))
-    if _BARE.fullmatch(run) and (len(run) > 2 or after in ("(", "^") or after[1:] in GREEK_NAMES or after.isalnum()):
-        return run, len(run)
     if _HIDDEN.search(run) and (not run.endswith("tg") or after == "(" or after[1:] in GREEK_NAMES):
         reader.fail(f"{run} is ambiguous: a name needs its backslash, and a product of letters needs spaces")
-    return "", 0
-
-
-def _letters(reader: "Reader") -> str:
-    run = ""
-    while re.fullmatch("[A-Za-z]", reader.peek(len(run))) and (not run or reader.touches(len(run))):
-        run += reader.peek(len(run))
-    return run
+    return ""
 
 
 def read_function(reader: "Reader") -> Node:
-    start, (written, length) = reader.token(), function_here(reader)
-    if length > 1:
+    start, written = reader.token(), function_here(reader)
+    if reader.text[start.at].isalpha() and all(map(reader.spellings.has, written)):
         reader.doubt(f"{written} without a backslash", "a function", rf"write \operatorname{{{written}}}", start)
-    reader.index += length
+    reader.pop()
     name, power, base = _NAMES[written], None, None
     for _ in range(2):
         if power is None and reader.take("^"):
@@ -90,7 +83,7 @@ def _arguments(reader: "Reader", name: str, written: str) -> tuple[Node, ...]:
         reader.fail(f"this is ambiguous: the division may be inside {written} or outside it; add brackets")
     if reader.peek() == "/":
         reader.index += 1
-        if not function_here(reader)[0]:
+        if not function_here(reader):
             reader.doubt(f"the slash after {written}", "dividing its value", "add brackets", reader.token(-1))
         reader.index -= 1
     argument = combined("product", factors)
@@ -100,7 +93,9 @@ def _arguments(reader: "Reader", name: str, written: str) -> tuple[Node, ...]:
 def _continues(reader: "Reader", factors: list[Node], written: str) -> bool:
     """sin 2α and sin ωt take both factors. A function, a bracket, or a space after an angle ends the argument."""
     last = factors[-1]
-    if function_here(reader)[0] or last.op == "degrees" or reader.peek(-1) in ("|", "|)"):
+    if unit_here(reader):
+        return reader.after_number
+    if function_here(reader) or last.op == "degrees" or reader.peek(-1) in ("|", "|)"):
         return False
     head = last.text.split("_")[0] if last.op in ("name", "constant") else ""
     is_gap, is_symbol = reader.token().gap, reader.starts_symbol()
@@ -115,3 +110,62 @@ def _continues(reader: "Reader", factors: list[Node], written: str) -> bool:
     whole = f"the product after {written}"
     reader.doubt(whole, "its argument", "put the argument in brackets", reader.token())
     return True
+
+
+def read_application(reader: "Reader", node: Node) -> Node:
+    """A symbol with what follows it in brackets, if that is a function's argument as in σ(t), and no factor."""
+    braced = reader.peek() == "{" and reader.peek(1) == "("  # as SymPy prints a function
+    if node.op == "constant" or reader.peek(braced) != "(" or reader.token().gap:
+        return node
+    is_declared = symbol_key(node.text) in reader.varying
+    inside = _inside(reader, braced + 1)
+    is_call = "," in inside or _is_lone(reader, braced + 1, len(inside))
+    if node.op == "call":
+        return _rate_at(reader, node, inside) if is_call and not braced else node
+    is_raised = reader.peek(braced + len(inside) + 2) == "^"
+    if (is_declared and (reader.touches() or is_call)) or (is_call and reader.lenient and not is_raised):
+        reader.index += braced + 1
+        reader.limits += 1
+        node = Node("apply", reader.listed(")", several=True), node.text)
+        reader.limits -= 1
+        if braced:
+            reader.expect("}")
+    elif is_call:
+        advice = rf"write \cdot for a product, or declare what {node} depends on"
+        reader.warn(f"{node}(…) was read as a product, though it looks like a function; {advice}.")
+    elif reader.touches() and (node.text in ("f", "g") or not {"+", "-"}.intersection(inside[1:])):
+        reader.remark(f"{node}(…) was read as a product, not as a function.")
+    return node
+
+
+def _rate_at(reader: "Reader", rate: Node, inside: list[str]) -> Node:
+    """The (t) after a dotted symbol only names the variable."""
+    if inside == ["t"]:
+        reader.index += 3
+        reader.remark(f"The (t) after {rate} was read as the variable of that function.")
+    elif reader.lenient:
+        reader.fail(rf"this may be the value of the function {rate}; give it a symbol of its own, or write \cdot")
+    else:
+        reader.warn(rf"{rate}(…) was read as a product, though it looks like a function; write \cdot for a product.")
+    return rate
+
+
+def _inside(reader: "Reader", ahead: int) -> list[str]:
+    """The tokens up to the closing bracket. Those in deeper brackets are blank, and so is a decimal comma."""
+    found, depth = [], 0
+    while (token := reader.peek(ahead)) and (token != ")" or depth):
+        depth += (token in (*BRACKETS, "{")) - (token in (*BRACKETS.values(), "}"))
+        is_decimal = token == "," and is_digit(reader.peek(ahead - 1)) and reader.touches(ahead + 1)
+        found.append("" if depth or is_decimal else token)
+        ahead += 1
+    return found
+
+
+def _is_lone(reader: "Reader", ahead: int, count: int) -> bool:
+    """Whether these tokens are one symbol or one digit, which as a factor would need no brackets."""
+    if count == 1 and (is_digit(reader.peek(ahead)) or reader.peek(ahead) == r"\infty"):
+        return True
+    start, reader.index = reader.index, reader.index + ahead
+    is_lone = bool(read_symbol(reader, reader.spellings)) and reader.index == start + ahead + count
+    reader.index = start
+    return is_lone

@@ -1,12 +1,11 @@
 """Numbers in LaTeX: decimal commas, thin spaces, degrees with minutes."""
 
 import re
+from collections.abc import Callable
 
-from deriv.notation.latex.reader.tokens import WIDE, WORD, Cursor
+from deriv.notation.latex.reader.tokens import WIDE, Cursor
 from deriv.notation.parser import MAX_DIGITS
 from deriv.notation.tree import Node, combined
-
-_UNITS = "m s N W м с Н mm cm km kg kN Pa kPa MPa GPa kW rpm rad deg Nm мм см кг кН Па МПа кВт"
 
 
 def is_digit(text: str) -> bool:
@@ -17,7 +16,7 @@ def starts_number(cursor: Cursor) -> bool:
     return is_digit(cursor.peek()) or (cursor.peek() == "." and is_digit(cursor.peek(1)))
 
 
-def read_number(cursor: Cursor, in_list: bool) -> Node:
+def read_number(cursor: Cursor, in_list: bool, is_symbol: Callable[[str], bool] = bool) -> Node:
     """With its digits as typed. Between the arguments of a function a bare comma separates."""
     start, digits = cursor.token(), _digits(cursor)
     while len(digits) <= MAX_DIGITS and _run(cursor) == 3 and cursor.token().gap < WIDE:
@@ -38,16 +37,23 @@ def read_number(cursor: Cursor, in_list: bool) -> Node:
         digits += f".{decimals}"
     if len(digits) > MAX_DIGITS:
         cursor.fail(f"a number may have {MAX_DIGITS} digits at most", start)
-    if cursor.peek() in ("e", "E") and re.match(r"[eE][-+]?\d", cursor.text[cursor.token(-1).end :]):
-        cursor.fail(r"this is ambiguous: for a power of ten write \cdot 10^{...}, or else put spaces round the sign")
-    return Node("number", text=digits)
+    return Node("number", text=digits + _exponent(cursor, is_symbol))
 
 
-def refuse_unit(cursor: Cursor, known: set[str]) -> None:
-    word = cursor.peek().removeprefix(WORD)
-    is_upright = cursor.text.startswith((r"\text", r"\mathrm", r"{\rm"), cursor.token().at)
-    if is_upright and word in _UNITS.split() and word not in known and cursor.peek(1) != "_":
-        cursor.fail(f"{word} looks like a unit; leave units out of a formula")
+def _exponent(cursor: Cursor, is_symbol: Callable[[str], bool]) -> str:
+    """The e9 of 200e9."""
+    found = re.compile(r"([eE])([-+]?)(\d+)").match(cursor.text, cursor.token(-1).end)
+    if not found:
+        return ""
+    advice = r"for a power of ten write \cdot 10^{...}, or else put spaces round the sign"
+    if (found[2] and is_symbol(found[1])) or re.match(r"\.\d|\s*\^", cursor.text[found.end() :]):
+        cursor.fail(f"this is ambiguous: {advice}")
+    if len(found[3]) > 3 or int(found[3]) > MAX_DIGITS:
+        cursor.fail(f"a number may have an exponent of {MAX_DIGITS} at most")
+    if found[2]:
+        cursor.remark(f"{found[0]} after a number was read as a power of ten.")
+    cursor.index += len(found[0])
+    return found[0].lower()
 
 
 def read_degrees(cursor: Cursor, value: Node) -> Node:

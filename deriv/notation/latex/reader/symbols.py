@@ -1,7 +1,7 @@
 """Symbols in LaTeX, under the names that plain text gives them."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import lru_cache
 
 from deriv.errors import DerivError
@@ -10,8 +10,8 @@ from deriv.notation.latex.symbols import symbol_latex
 from deriv.notation.names import ALLOWED, GREEK, GREEK_NAMES, PRIME, symbol_key
 
 DOTS = {"_dot": 1, "_ddot": 2, "_dddot": 3}
-_ACCENTS = {f"\\{name}": f"_{name}" for name in ("bar", "hat", "tilde", "vec", "dot", "ddot", "dddot")}
-_ACCENTS |= {r"\mathcal": "_cal"}
+ACCENTS = {f"\\{name}": f"_{name}" for name in ("bar", "hat", "tilde", "vec", "dot", "ddot", "dddot")}
+ACCENTS |= {r"\mathcal": "_cal"}
 _IN_SUBSCRIPTS = {f"\\{word}": word for word in ("max", "min", "lim", "sup", "inf", "perp", "parallel")}
 _IN_SUBSCRIPTS |= {"-": "minus", "+": "plus", r"\infty": "inf", r"\sum": "Sigma", "{": "", "}": "", "_": ""}
 _IN_SUBSCRIPTS |= dict.fromkeys((",", ".", "{,}"), "_")
@@ -21,17 +21,19 @@ _UNBRACED = re.compile(r"(max|min|lim|eff|eq|out|nom|avg|tot|crit|allow)(?![a-z]
 def letter(token: str) -> str:
     """The name of a token that can be the base of a symbol; otherwise nothing."""
     if token.startswith(WORD):
-        return token[1:] if re.fullmatch(r"[^\W\d_]\w*", token[1:]) else ""
+        name = re.sub(r"\W+", "_", re.sub("['’]", "", token[1:])).strip("_")
+        is_word = name == token[1:] or re.search(r"[^\W\d_]{3}", name)  # \mathrm{d x} is none
+        return name if is_word and name[:1].isalpha() else ""
     if token.startswith("\\"):
-        return token[1:] if token[1:] in GREEK_NAMES else ""
+        return token[1:] if token[1:] in GREEK_NAMES or token == r"\hbar" else ""
     return token if token.isalpha() else ""
 
 
 class Spellings:
     """The known symbols, by the ways in which they may be written."""
 
-    def __init__(self, names: Mapping[str, str]) -> None:
-        self.known = {symbol_key(name) for name in names}
+    def __init__(self, names: Mapping[str, str], nearby: Collection[str] = ()) -> None:
+        self.known, self.nearby = {symbol_key(name) for name in names}, {symbol_key(name) for name in nearby}
         self.by_reading: dict[str, list[str]] = {}
         self.by_tokens: dict[tuple[str, ...], list[str]] = {}
         spelled = {name: _spelling(symbol_latex(name, latex)) for name, latex in names.items()}
@@ -40,6 +42,12 @@ class Spellings:
         for name, (reading, tokens) in spelled.items():
             if tokens and (not reading or len(self.by_reading[reading]) > 1):
                 self.by_tokens.setdefault(tokens, []).append(name)
+        stems = {re.split(r"[_\d]", key.removeprefix("Delta_"))[0] for key in (*self.by_reading, *names, *nearby)}
+        self.stems = stems - GREEK_NAMES  # the names without their subscripts
+
+    def is_near(self, name: str) -> bool:
+        """Whether it is declared, or used in a formula nearby."""
+        return symbol_key(name) in self.nearby or self.has(name)
 
     def has(self, name: str) -> bool:
         return symbol_key(name) in self.by_reading or symbol_key(name) in self.known
@@ -104,16 +112,16 @@ def _parts(cursor: Cursor, spellings: Spellings | None, depth: int) -> tuple[str
             at, end = cursor.index, cursor.past_group(middle + 1)
             cursor.tokens[at : at + end] = cursor.tokens[at + middle : at + end] + cursor.tokens[at : at + middle]
         elif cursor.peek() == "_" and (not subscript or cursor.peek(-1) in ("}", "]")):
-            subscript += _subscript(cursor)
+            subscript += read_subscript(cursor)
         else:
             return base, subscript, marks
 
 
 def _core(cursor: Cursor, spellings: Spellings | None, depth: int) -> tuple[str, str, list[str]] | None:
     token = cursor.pop()
-    if token in _ACCENTS:
+    if token in ACCENTS:
         inner = _core(cursor, spellings, depth + 1) if depth < 6 else None
-        return inner and (inner[0], inner[1], [*inner[2], _ACCENTS[token]])
+        return inner and (inner[0], inner[1], [*inner[2], ACCENTS[token]])
     if token in ("{", "["):
         inner = _parts(cursor, spellings, depth + 1)
         if inner is None or not cursor.take("}" if token == "{" else "]"):
@@ -121,7 +129,7 @@ def _core(cursor: Cursor, spellings: Spellings | None, depth: int) -> tuple[str,
         if token == "[" and inner[0] == "pi":
             return None
         return inner[0], inner[1], inner[2] + [ALLOWED] * (token == "[")
-    if token == r"\Delta" and cursor.peek() != r"\pi" and (letter(cursor.peek()) or cursor.peek() in _ACCENTS):
+    if token == r"\Delta" and cursor.peek() != r"\pi" and (letter(cursor.peek()) or cursor.peek() in ACCENTS):
         start, inner = cursor.index, _parts(cursor, spellings, depth + 1)
         if inner:
             whole = "_".join(filter(None, ["Delta", *inner[:2]]))
@@ -131,7 +139,7 @@ def _core(cursor: Cursor, spellings: Spellings | None, depth: int) -> tuple[str,
     return (letter(token), "", []) if letter(token) else None
 
 
-def _subscript(cursor: Cursor) -> str:
+def read_subscript(cursor: Cursor) -> str:
     cursor.pop()
     first, end = cursor.token(), cursor.past_group(0)
     typed = cursor.text[first.at :]
@@ -143,7 +151,8 @@ def _subscript(cursor: Cursor) -> str:
     for _ in range(end):
         token = cursor.peek()
         if token.startswith(WORD):
-            text += "".join(GREEK.get(c, c) for c in re.sub(r"[.,]+", "_", "".join(token[1:].split())))
+            words = re.sub(r"\W", "", re.sub(r"[.,]+", "_", token[1:].replace("-", "minus")))
+            text += "".join(GREEK.get(c, c) for c in words)
         elif token in _IN_SUBSCRIPTS or letter(token) or (token.isascii() and token.isdigit()):
             text += _IN_SUBSCRIPTS.get(token, letter(token) or token)
         else:

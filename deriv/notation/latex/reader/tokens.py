@@ -10,17 +10,22 @@ from deriv.notation.parser import check_length, stop_at
 THIN, WIDE = 1, 2
 WORD = '"'  # starts the token of an upright word
 BREAK = "\\\\"
+UNSEEN = r"\left."
 
+UPRIGHT = r"\\(?:text(?:rm|normal|up)?|mathrm|mbox)(?![a-zA-Z])"
+# Words with the punctuation of prose. Short letters, as in \text{a-b}, and functions are still mathematics.
+_PROSE = r"(?=[^{}]*(?<![\\a-zA-Z])[^\W\d_]{3})(?![^{}]*(?:\w\(|\b(?:sin|cos|tan|log|exp|inv)\b))"
+_PROSE += r"(?:[^\W_]|[-\s.,:;'’()~]|\\[ ,;])*"
 _FONT = r"\\(?:text(?:rm|it|bf|normal|up)?|math(?:rm|it|bf|sf|normal)|mbox|operatorname\*?|boldsymbol|bm)(?![a-zA-Z])"
 _LAYOUT = r"(?:equation|align|aligned|gather|gathered|split|multline|displaymath|eqnarray)\*?"
 _TOKEN = re.compile(
     rf"""(?P<row>\\\\(?:\[[-\d.]+[a-z]{{2}}\])?)
       | (?P<skip>\s+|\\[()\[\]!]|\\(?:tag\*?|label)\s*\{{[^{{}}]*\}}|\\(?:begin|end)\s*\{{{_LAYOUT}\}}
-          |\\(?:displaystyle|textstyle|scriptstyle|limits|nolimits|nonumber|notag|mathstrut|boxed|mathop)(?![a-zA-Z])
-          |\\(?:left|right)\s*\.)
+          |\\(?:displaystyle|textstyle|scriptstyle|limits|nolimits|nonumber|notag|mathstrut|boxed|mathop)(?![a-zA-Z]))
       | (?P<thin>\\[,;:>\s]|~|\\(?:thinspace|enspace|space)(?![a-zA-Z]))
       | (?P<wide>\\(?:q?quad|hfill|eqno)(?![a-zA-Z])|\\hspace\*?\{{[^{{}}]*\}})
       | (?:{_FONT}\s*\{{|\{{\s*\\(?:rm|it|bf)(?![a-zA-Z]))(?P<word>(?:[^\W_]|[\s.,])*)\}}
+      | (?:{UPRIGHT}\s*\{{|\{{\s*\\rm(?![a-zA-Z]))(?P<phrase>{_PROSE})\}}
       | (?P<font>{_FONT}|\\(?:rm|it|bf)(?![a-zA-Z]))
       | (?P<sized>\\(?:left|right|[bB]igg?[lr]?)(?![a-zA-Z])\s*(?:\\[a-zA-Z]+|\\?.))
       | (?P<degrees>(?:\{{\}})?\^\s*(?:\\circ|\{{\s*\\circ\s*\}}))
@@ -56,6 +61,10 @@ _SAME = {
     r"\pm": r"\mp ± ∓",
     r"\bar": r"\overline",
     r"\hat": r"\widehat",
+    r"\vec": r"\overrightarrow",
+    r"\hbar": r"\hslash ħ ℏ",
+    WORD + "Re": r"\Re",
+    WORD + "Pr": r"\Pr",
     r"\tilde": r"\widetilde",
     r"\Delta": r"\varDelta ∆",
 }
@@ -70,6 +79,7 @@ class Token(NamedTuple):
     at: int
     end: int
     gap: int = 0  # the explicit space before it
+    lead: int = 0  # where the fonts and spaces before it start
 
 
 def tokenise(text: str) -> list[Token]:
@@ -79,11 +89,14 @@ def tokenise(text: str) -> list[Token]:
     plain = re.sub(r"^\s*\$+|\$+(?=[\s.,;]*$)", lambda found: " " * len(found[0]), plain)
     tokens: list[Token] = []
     gap = 0
+    lefts: list[tuple[int, bool]] = []  # the place of each open \left, and whether it is invisible
     for found in _TOKEN.finditer(plain):
+        if found.lastgroup == "sized":
+            _pair(found, tokens, lefts)
         if found.lastgroup in ("thin", "wide"):
             gap = max(gap, THIN if found.lastgroup == "thin" else WIDE)
         for piece in _pieces(found):
-            tokens.append(Token(piece, *found.span(), gap))
+            tokens.append(Token(piece, *found.span(), gap, tokens[-1].end if tokens else 0))
             gap = 0
             if piece == "}" and len(tokens) > 3 and tokens[-3].text == "{" and tokens[-4].text in ("_", "^"):
                 tokens[-3:] = [tokens[-2]._replace(at=tokens[-3].at, end=found.end())]
@@ -96,13 +109,23 @@ def tokenise(text: str) -> list[Token]:
     return tokens
 
 
+def _pair(found: re.Match[str], tokens: list[Token], lefts: list[tuple[int, bool]]) -> None:
+    """An invisible bracket matters only where a bar closes it."""
+    if found[0].startswith(r"\left"):
+        lefts.append((len(tokens), found[0].endswith(".")))
+    elif found[0].startswith(r"\right") and lefts:
+        place, is_invisible = lefts.pop()
+        if is_invisible and found[0].endswith(("|", "vert")) and place < len(tokens):
+            tokens.insert(place, tokens[place]._replace(text=UNSEEN, end=tokens[place].lead))
+
+
 def _pieces(found: re.Match[str]) -> list[str]:
     text = found[0]
     match found.lastgroup:
         case "row":
             return [BREAK]
-        case "word":
-            word = found["word"].strip()
+        case "word" | "phrase":
+            word = " ".join(re.sub(r"~|\\[ ,;]", " ", found[found.lastgroup]).split())
             if len(word) > 1 or word in ("d", "e"):
                 return [WORD + word]
             return [_CANONICAL.get(word, word)] if word else []
@@ -111,7 +134,7 @@ def _pieces(found: re.Match[str]) -> list[str]:
             sign = _CANONICAL.get(sign, sign)
             if sign == "|" and size.endswith(("left", "l", "right", "r")):
                 return ["|(" if size.endswith(("left", "l")) else "|)"]
-            return [sign]
+            return [] if sign == "." else [sign]
         case "degrees":
             return ["°"]
         case "primes":
@@ -127,8 +150,9 @@ def _pieces(found: re.Match[str]) -> list[str]:
 class Cursor:
     """A place in the tokens."""
 
-    def __init__(self, text: str, notes: list[str] | None = None) -> None:
-        self.text, self.notes, self.index = text, notes, 0
+    def __init__(self, text: str, lenient: bool = False) -> None:
+        self.text, self.lenient, self.index = text, lenient, 0
+        self.notes: dict[str, bool] = {}  # each with whether it is a warning
         self.tokens = tokenise(text)
 
     def token(self, ahead: int = 0) -> Token:
@@ -163,14 +187,20 @@ class Cursor:
                 return ahead
 
     def fail(self, cause: str, token: Token | None = None) -> NoReturn:
-        stop_at(self.text, (token or self.token()).at, cause)
+        self.fail_at((token or self.token()).at, cause)
+
+    def fail_at(self, at: int, cause: str) -> NoReturn:
+        stop_at(self.text, at, cause)
 
     def remark(self, note: str) -> None:
-        if self.notes is not None and note not in self.notes:
-            self.notes.append(note)
+        self.notes.setdefault(note, False)
+
+    def warn(self, note: str) -> None:
+        """For a reading that is told even to a caller who shows no notes."""
+        self.notes[note] = True
 
     def doubt(self, what: str, taken: str, advice: str, token: Token) -> None:
         """For notation with one usual reading: take it if the user will be told, and otherwise refuse."""
-        if self.notes is None:
+        if not self.lenient:
             self.fail(f"{what} is ambiguous; {advice}", token)
         self.remark(f"{what} was read as {taken}; to be sure, {advice}.")

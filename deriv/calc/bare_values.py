@@ -1,0 +1,57 @@
+"""A number without a unit is in its symbol's unit. Say so where it was more likely meant in another."""
+
+import re
+from collections.abc import Callable, Mapping
+
+from deriv.calc.inputs import spelling
+from deriv.catalogue.cautions import in_radians
+from deriv.catalogue.entry import Entry
+from deriv.catalogue.formula import Formula
+from deriv.catalogue.symbols import Symbol
+from deriv.errors import DerivError
+from deriv.notation.numbers import figures
+from deriv.notation.quantity import number_and_unit
+
+# A symbol's unit, words in its `about`, the sizes that no part has, and the unit that was probably meant.
+_Rule = tuple[str, str, Callable[[float], bool], str]
+_ANYWHERE: tuple[_Rule, ...] = (
+    ("m", r"\bmodule\b", lambda x: x > 0.1, "mm"),
+    ("Pa", r"(young's|elastic|shear) modulus|modulus of elasticity", lambda x: x < 1000, "GPa"),
+    ("Pa", r"(young's|elastic|shear) modulus|modulus of elasticity", lambda x: 5e4 < x < 5e5, "MPa"),
+)
+# The handbook's first principles are in base SI units and have no ranges, while its other topics use mm, MPa and rpm.
+_OF_MACHINES: tuple[_Rule, ...] = (
+    ("m", "diameter|radius|width|height|pitch|fibre|neutral axis", lambda x: x > 5, "mm"),
+    ("Pa", "stress|strength", lambda x: x < 5000, "MPa"),
+    ("Hz", "turns", lambda x: x > 400, "rpm"),
+)
+
+
+def bare_value_warnings(entry: Entry, values: Mapping[str, object]) -> list[str]:
+    """Values that cannot be read are passed over; whoever evaluates them reports that."""
+    if not isinstance(entry, Formula):
+        return []
+    found = []
+    for typed, value in values.items():
+        try:
+            item, (number, unit) = entry.symbols[spelling(typed, entry.symbols)], number_and_unit(value)
+        except DerivError:
+            continue
+        if unit is None and (meant := _likelier_unit(entry, item, abs(float(number)))):
+            shown, own = figures(number), "rad" if meant == "deg" else item.unit
+            found.append(
+                f"{item.name} = {shown} has no unit, so it is taken as {shown} {own}; "
+                f"if you mean {meant}, write {item.name}='{shown} {meant}'"
+            )
+    return found
+
+
+def _likelier_unit(formula: Formula, item: Symbol, size: float) -> str:
+    if not size or item.values or (item.range and item.range[1].is_finite and size <= max(map(abs, item.range))):
+        return ""
+    if 6.3 < size <= 360 and item.name in in_radians(formula.symbols, formula.written):
+        return "deg"
+    for unit, words, is_absurd, meant in _ANYWHERE + _OF_MACHINES * (formula.topic == "mechanics"):
+        if item.unit.text == unit and re.search(words, item.about.lower()) and is_absurd(size):
+            return meant
+    return ""

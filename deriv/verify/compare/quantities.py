@@ -1,0 +1,98 @@
+"""Numbers with units in a typed side, such as 5 mm. They are put in SI units, once nothing can be misread."""
+
+from dataclasses import dataclass, field, replace
+
+import sympy as sp
+
+from deriv.catalogue.readings import dimension_of
+from deriv.errors import DerivError
+from deriv.notation.homogeneity import Gauge, Measure, times
+from deriv.notation.names import symbol_key
+from deriv.notation.parser import parse
+from deriv.notation.symbolic import to_text
+from deriv.notation.tree import Node
+from deriv.notation.units import Unit, parse_unit
+from deriv.verify.compare.sides import Side
+
+
+def in_si_units(sides: list[Side], notes: list[str]) -> list[Side]:
+    labels = [parse_unit(side.label) for side in sides if side.label]
+    if len({replace(unit, text="") for unit in labels}) > 1:
+        raise DerivError(f"the sides are labelled with different units, {labels[0]} and {labels[1]}; convert one")
+    units = list(dict.fromkeys(unit for side in sides for unit in _units_in(side)))
+    if not units:
+        return sides
+    _refuse_bare_numbers(sides, units)
+    if any(unit.turns for unit in units) and any(unit.angle for unit in units):
+        raise DerivError("one unit counts turns and another measures an angle; write the factor 2*pi, and use one kind")
+    sides_in_si = [replace(s, node=_in_si(s.node), conditions=tuple(map(_in_si, s.conditions))) for s in sides]
+    _refuse_mismatch(sides)
+    counted = ", with turns counted" * any(unit.turns for unit in units)
+    notes.append(f"Read as units: {', '.join(map(str, units))}. All values and ranges are in SI units{counted}.")
+    return sides_in_si
+
+
+def _units_in(side: Side) -> list[Unit]:
+    parts = (part for node in (side.node, *side.conditions) for part in node.walk())
+    return [parse_unit(part.text) for part in parts if part.op == "quantity"]
+
+
+def _refuse_bare_numbers(sides: list[Side], units: list[Unit]) -> None:
+    """Beside 20 mm, the 20 of another side may be millimetres or metres."""
+    scaled = next((unit for unit in units if unit.scale != 1 and (any(unit.dimension) or unit.turns)), None)
+    for side in sides:
+        if side.formula and side.formula.units == "stated":
+            raise DerivError(
+                f"{side.formula.id} relates the numbers in its own units, so leave out the unit {units[0]}"
+            )
+        if scaled and not side.formula and not _units_in(side):
+            cause = f"one side has the unit {scaled} and the other has none, so its numbers may be in any unit"
+            raise DerivError(f"{cause}; write units on both sides or on neither")
+
+
+def _in_si(node: Node) -> Node:
+    args = tuple(map(_in_si, node.args))
+    if node.op != "quantity":
+        return replace(node, args=args)
+    return Node("group", (Node("product", (*args, parse(f"({to_text(parse_unit(node.text).scale)})"))),))
+
+
+@dataclass(frozen=True)
+class _Demands(Gauge):
+    """Collects the products that must be plain numbers. A symbol of unknown dimension is a factor in them."""
+
+    found: list[Measure] = field(default_factory=list)
+
+    def measure(self, node: Node, angle: bool = False) -> Measure | None:
+        return dimension_of(parse_unit(node.text)) if node.op == "quantity" else super().measure(node, angle)
+
+    def alike(self, nodes: tuple[Node, ...], angle: bool) -> Measure | None:
+        measures = [found for node in nodes if (found := self.measure(node, angle)) is not None]
+        self.found.extend(times(other, measures[0], -1) for other in measures[1:])
+        return measures[0] if measures else None
+
+    def pure(self, node: Node, angle: bool) -> Measure:
+        self.found.append(self.measure(node, angle) or {})
+        return {}
+
+
+def _refuse_mismatch(sides: list[Side]) -> None:
+    """5 N and 5 m are the same number. There must be dimensions for the symbols that make all the units fit."""
+    known = {symbol_key(n): item.unit for side in sides if side.formula for n, item in side.formula.symbols.items()}
+    unknown: dict[str, sp.Dummy] = {}
+
+    def of_name(name: str, _: bool) -> Measure:
+        key = symbol_key(name)
+        return dimension_of(known[key]) if key in known else {unknown.setdefault(key, sp.Dummy()): sp.S.One}
+
+    demands, measured = _Demands(of_name), [side for side in sides if side.formula or _units_in(side)]
+    for node in (node for side in measured for node in (side.node, *side.conditions)):
+        demands.measure(node)
+    if not all(side.is_equation for side in measured):
+        demands.alike(tuple(side.node.args[1] if side.is_equation else side.node for side in measured), False)
+
+    def rank(bases: set[sp.Expr]) -> int:
+        return sp.Matrix([[demand.get(base, 0) for base in bases] for demand in demands.found]).rank()
+
+    if rank({base for demand in demands.found for base in demand}) > rank(set(unknown.values())):
+        raise DerivError("the units do not match: no dimensions for the symbols make all the terms alike")
