@@ -15,6 +15,7 @@ from deriv.verify.run.runner import verify
 README = (Path(__file__).parent.parent / "README.md").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_nothing_fails_and_the_readme_counts_are_true():
     catalogue = Catalogue()
     results = verify(catalogue, catalogue.select([]))
@@ -26,6 +27,7 @@ def test_nothing_fails_and_the_readme_counts_are_true():
     assert f"exposed {len(deriv.load().errata())} mistakes" in README
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("entry_id", "percent"), re.findall(r"^- `([\w.]+)`: .*?(?:(\d+)% too|$)", README, re.MULTILINE)
 )
@@ -37,6 +39,7 @@ def test_the_errata_in_the_readme_are_demonstrated(entry_id, percent):
         assert int(percent) in sizes
 
 
+@pytest.mark.slow
 def test_the_worked_examples_give_no_value_that_looks_meant_in_another_unit():
     catalogue = Catalogue()
     examples = [catalogue.get(listing.id) for listing in catalogue.listings() if listing.type == "example"]

@@ -17,6 +17,7 @@ from deriv.render.formats.mathml import mathml
 from deriv.render.formats.plain_maths import as_text
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("settings", [{"PYTHONIOENCODING": "cp1252"}, {"LC_ALL": "C", "PYTHONUTF8": "0"}])
 def test_a_redirected_table_is_utf8(tmp_path, settings):
     (tmp_path / "cases.csv").write_text("drive,d1,n1\nшкив,140,1450\n", encoding="utf-8")

@@ -54,6 +54,7 @@ def test_equations_are_over_plain_symbols(book, euler):
     assert book["mine.moving"].equation[0] == sp.Eq(v, sp.Function("x")(t).diff(t))
 
 
+@pytest.mark.slow
 def test_a_call_gives_a_quantity_and_warns_outside_the_range(euler):
     tension = euler(S2="400 N", f=0.3, alpha="160 deg")
     assert tension.m_as("N") == pytest.approx(400 * math.exp(0.3 * math.radians(160)))
@@ -80,6 +81,7 @@ def test_kernels(euler):
     assert list(deriv.kernel([x], x**2)(slack)) == [1e4, 4e4]
 
 
+@pytest.mark.slow
 def test_display_and_verdicts(book, euler):
     assert r"\alpha" in euler.latex()
     assert euler.latex() in euler._repr_latex_()

@@ -191,6 +191,7 @@ def test_a_limit_says_which_way_it_runs(cases):
     assert list(cases("d\n100", "fits").results.values())[:2] == [[">="], [200]]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("entry", ["ratio", "count", "gap", "slope", "system", "fits", "root"])
 def test_the_kernel_gives_what_single_evaluations_give(cases, monkeypatch, entry):
     chance = random.Random(0)

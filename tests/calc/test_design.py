@@ -92,6 +92,7 @@ def command(write):
     return run
 
 
+@pytest.mark.slow
 def test_it_solves_rounds_and_checks(book):
     result = book["mine.direct"](F="10 kN")
     assert result["d_min"].m == pytest.approx(math.sqrt(400 / math.pi))
@@ -106,16 +107,19 @@ def test_a_fixed_choice_replaces_its_step_and_can_fail(book):
     assert "Take a thicker bar." in str(result)
 
 
+@pytest.mark.slow
 def test_a_value_off_a_table_is_an_error_unless_the_choice_is_fixed(book):
     with pytest.raises(DerivError, match=r"step 3.*give d yourself"):
         book["mine.direct"](F="100 kN")
     assert book["mine.direct"](F="100 kN", d=40).passed
 
 
+@pytest.mark.slow
 def test_a_broken_condition_of_a_formula_fails_the_design(book):
     assert not book["mine.direct"](F="10 kN", K=0.5).passed
 
 
+@pytest.mark.slow
 def test_try_takes_the_first_candidate_that_passes_or_the_nearest(book):
     assert book["mine.search"](F=10_000, s_allow=100)["d"].m == 12
     result = book["mine.search"](F=100_000, s_allow=100)
@@ -137,6 +141,7 @@ def test_the_first_step_that_applies_gives_the_value(book, duty, rated):
     assert book["mine.branches"](F=1100, duty=duty)["F_rated"].to("N").m == rated
 
 
+@pytest.mark.slow
 def test_lists_run_case_by_case_until_they_are_summed(book):
     assert book["mine.loads"](G="1; 2; 0,5")["F"].m == 7000
     assert book["mine.loads"](G="1; 2; 0,5")["top"].to("N").m == 4000
@@ -157,6 +162,7 @@ def test_bad_values_are_refused(book, values, words):
         book["mine.direct"](**values)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("steps", "words"),
     [
@@ -175,18 +181,21 @@ def test_a_badly_written_procedure_names_its_file_and_cause(write, steps, words)
         deriv.load(path)["mine.bad"].verify()
 
 
+@pytest.mark.slow
 def test_results_must_be_values_of_the_procedure(write):
     path = write(PARTS.replace("[procedure.direct]", '[procedure.direct]\nresults = ["d_mn"]'))
     with pytest.raises(DerivError, match=r"`results` names d_mn.*d_min"):
         deriv.load(path)["mine.direct"].verify()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("printed", "verdict"), [("88.4", "tested"), ("88.5", "refuted")])
 def test_a_worked_example_tests_a_procedure(write, printed, verdict):
     check = f'[[check]]\nformula = "direct"\nmethod = "design"\ninputs = {{ F = 1e4 }}\nprinted = {{ s = "{printed}" }}'
     assert deriv.load(write(PARTS + check))["mine.direct"].verify().verdict == verdict
 
 
+@pytest.mark.slow
 def test_a_procedure_on_a_refuted_formula_is_undecided_and_warns(write):
     procedure = deriv.load(write(PARTS + '[[check]]\nformula = "stress"\nmethod = "derive"\ngiven = "s*d**2 = K*F"'))
     assert procedure["mine.direct"].verify().verdict == "undecided"
@@ -194,6 +203,7 @@ def test_a_procedure_on_a_refuted_formula_is_undecided_and_warns(write):
         procedure["mine.direct"](F=1000)
 
 
+@pytest.mark.slow
 def test_the_command_gives_json_and_exit_codes(command):
     done = command("design", "mine.direct", "F=10 kN", "--json")
     data = json.loads(done.stdout)
@@ -203,6 +213,7 @@ def test_the_command_gives_json_and_exit_codes(command):
     assert command("design", "mine.direct").returncode == 2
 
 
+@pytest.mark.slow
 def test_show_lists_inputs_and_defaults(command):
     lines = [line.split() for line in command("show", "mine.direct").stdout.splitlines()]
     assert ["F", "force", "N", "required"] in lines

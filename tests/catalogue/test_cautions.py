@@ -76,6 +76,7 @@ def test_a_sound_equation_gets_no_warning(write, equation, units):
     assert not cautions(write, equation, units)
 
 
+@pytest.mark.slow
 def test_the_warning_goes_wherever_the_formula_does_and_changes_no_number(write, cli, tmp_path):
     path = write(f'{SYMBOLS}equation = "P = T*n"\nunits = "any"')
     formula = deriv.load(path)["mine.f"]

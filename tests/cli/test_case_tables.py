@@ -32,6 +32,7 @@ def deriv(tmp_path, write):
     return run
 
 
+@pytest.mark.slow
 def test_results_come_in_the_files_own_dialect(deriv, tmp_path):
     done = deriv("sep=;\nимя;x [cm]\nа;-1,5\n", "eval", "mine.half", "-o", "out.csv", "--unit", "m")
     wanted = "sep=;\r\nимя;x [cm];y [m];status;message\r\nа;-1,5;-0,0075;ok;\r\n"
@@ -39,6 +40,7 @@ def test_results_come_in_the_files_own_dialect(deriv, tmp_path):
     assert (tmp_path / "out.csv").read_bytes() == wanted.encode("utf-8-sig")
 
 
+@pytest.mark.slow
 def test_copied_text_is_never_a_formula(deriv, tmp_path):
     content = "\n".join(["=note,x", *(f"{text},-3" for text in HOSTILE), "007,bad"])
     done = deriv(content, "eval", "mine.half")
@@ -51,6 +53,7 @@ def test_copied_text_is_never_a_formula(deriv, tmp_path):
     assert [cell.value for cell in rows[1][1:3]] == [-3, -1.5]
 
 
+@pytest.mark.slow
 def test_a_design_for_each_row(deriv):
     done = deriv("x,b\n15,\n30,\n15,9\n", "design", "mine.size", "--json")
     rows = json.loads(done.stdout)["rows"]
@@ -62,6 +65,7 @@ def test_a_design_for_each_row(deriv):
     assert done.returncode == 1 and rows[1]["margin"] == -0.5 and "Lower x." in rows[1]["message"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("args", "message"),
     [

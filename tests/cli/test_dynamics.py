@@ -13,6 +13,7 @@ def deriv(*words):
     return subprocess.run([sys.executable, "-m", "deriv", *map(str, words)], capture_output=True, text=True)
 
 
+@pytest.mark.slow
 def test_modes_as_json_and_as_a_plot(tmp_path):
     options = "--locked", "M_clutch", "--at", "0.001Hz", "--plot", tmp_path / "a.png", "--json"
     found = json.loads(deriv("modes", "truck.line", *TRUCK, "--locked", "M_road", *options).stdout)
@@ -22,6 +23,7 @@ def test_modes_as_json_and_as_a_plot(tmp_path):
     assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
 
 
+@pytest.mark.slow
 def test_simulate_writes_csv_and_a_plot(tmp_path):
     files = "-o", tmp_path / "a.csv", "--plot", tmp_path / "a.svg"
     done = deriv("simulate", "truck.line", *TRUCK, "--time", "150ms", "--points", "301", *files, "--json")
@@ -32,6 +34,7 @@ def test_simulate_writes_csv_and_a_plot(tmp_path):
     assert "<svg" in (tmp_path / "a.svg").read_text()
 
 
+@pytest.mark.slow
 def test_a_missing_value_is_bad_input():
     done = deriv("simulate", "clutch.two_mass_model", "I_e=1")
     assert done.returncode == 2

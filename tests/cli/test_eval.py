@@ -9,6 +9,7 @@ def run(*args):
     return subprocess.run([sys.executable, "-m", "deriv", "eval", *map(str, args)], capture_output=True, text=True)
 
 
+@pytest.mark.slow
 def test_a_published_example():
     # Khurmi and Gupta, Theory of Machines, example 11.4
     done = run("belt.euler_tension", "S1=2.5", "kN", "f=0.25", "alpha=160°", "--for", "S2", "--unit", "kN", "--json")
@@ -16,6 +17,7 @@ def test_a_published_example():
     assert (answer["symbol"], answer["value"], answer["unit"]) == ("S2", pytest.approx(1.24378, rel=1e-5), "kN")
 
 
+@pytest.mark.slow
 def test_bad_input_exits_2():
     done = run("belt.speed", "d1=140", "n1=1,450")
     assert done.returncode == 2 and "n1: 1,450 is ambiguous" in done.stderr and not done.stdout

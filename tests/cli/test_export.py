@@ -28,6 +28,7 @@ def export(folder, *arguments, seed="0"):
     return subprocess.run(command, cwd=folder, capture_output=True, text=True, env=environment, check=False)
 
 
+@pytest.mark.slow
 def test_a_refuted_formula_needs_the_flag_and_is_marked(tmp_path, write):
     done = export(tmp_path, write(WRONG), "--to", "c", "-o", "out")
     assert done.returncode == 1
@@ -44,6 +45,7 @@ def test_a_refuted_formula_needs_the_flag_and_is_marked(tmp_path, write):
     assert "REFUTED, DO NOT USE: mine.wrong" in (tmp_path / "out/mine_formulas.c").read_text()
 
 
+@pytest.mark.slow
 def test_a_matlab_file_from_before_a_refutation_is_pointed_out(tmp_path, write):
     (tmp_path / "out").mkdir()
     (tmp_path / "out/mine_wrong.m").touch()
@@ -51,6 +53,7 @@ def test_a_matlab_file_from_before_a_refutation_is_pointed_out(tmp_path, write):
     assert "mine_wrong.m is left from an earlier export" in done.stdout
 
 
+@pytest.mark.slow
 def test_solving_for_another_symbol(tmp_path):
     assert export(tmp_path, "belt.euler_tension", "--for", "alpha", "--to", "python", "-o", ".").returncode == 0
     function = runpy.run_path(str(tmp_path / "belt_euler_tension_for_alpha_formulas.py"))[
@@ -60,6 +63,7 @@ def test_solving_for_another_symbol(tmp_path):
     assert "Verdict: proved" in function.__doc__
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("target", ["fortran", "excel"])
 def test_the_bytes_are_the_same_on_every_run(tmp_path, target):
     runs = []
@@ -71,6 +75,7 @@ def test_the_bytes_are_the_same_on_every_run(tmp_path, target):
     assert runs[0] == runs[1] != {}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [

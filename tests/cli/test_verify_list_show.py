@@ -59,6 +59,7 @@ def deriv(cli):
     return run
 
 
+@pytest.mark.slow
 def test_a_right_formula_is_proved_and_shown(deriv, write):
     code, text = deriv("verify", write(SPEED))
     assert code == 0
@@ -78,6 +79,7 @@ def test_a_right_formula_is_proved_and_shown(deriv, write):
     ]
 
 
+@pytest.mark.slow
 def test_a_wrong_formula_exits_1_with_a_witness(deriv, write):
     path = write(SPEED.replace("60000", "6000"))
     code, text = deriv("verify", path)
@@ -89,6 +91,7 @@ def test_a_wrong_formula_exits_1_with_a_witness(deriv, write):
     assert {"d", "n"} <= set(result["witness"])
 
 
+@pytest.mark.slow
 def test_models_and_tables_are_shown(deriv, write):
     code, text = deriv("show", write(OTHERS))
     assert code == 0

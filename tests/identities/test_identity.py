@@ -45,12 +45,14 @@ def lines(name):
     return [line for line in text.splitlines() if not line.startswith("#")]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("line", lines("identities_true.txt"))
 def test_true_identity_is_proved(line):
     proof = prove(*claim(line))
     assert (proof.verdict, proof.witness) == ("proved", None)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("line", lines("identities_false.txt"))
 def test_false_identity_gets_a_witness_that_sympy_confirms(line):
     a, b, domain = claim(line)
@@ -65,6 +67,7 @@ def test_false_identity_gets_a_witness_that_sympy_confirms(line):
     assert (a - b).subs(point).evalf(20, maxn=1000, strict=True) != 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("line", [line for line in lines("identities_false.txt") if "atan" not in line])
 def test_symbolic_steps_alone_never_prove_a_false_identity(line):
     a, b, domain = claim(line)
@@ -148,6 +151,7 @@ def test_a_huge_expansion_is_given_up():
     assert prove(a, read("((x+y+z+w)**2+3*(x+y+z+w)+2)**300"), Domain()).verdict in ("tested", "proved")
 
 
+@pytest.mark.slow
 def test_threads_give_the_same_proofs():
     claims = [claim(line) for line in lines("identities_true.txt")[:8] + lines("identities_false.txt")[:8]]
     with ThreadPoolExecutor(4) as pool:
@@ -178,6 +182,7 @@ def trees(unary, binary, leaves):
 SEEDED = settings(max_examples=40, derandomize=True, deadline=None, database=None)
 
 
+@pytest.mark.slow
 @SEEDED
 @given(trees(UNARY, BINARY, 4), st.sampled_from(REWRITES))
 def test_a_rewritten_identity_is_never_refuted(expr, rewrite):
@@ -192,6 +197,7 @@ def test_a_perturbed_identity_is_never_proved(expr, rewrite, digits, in_a_sliver
     assert prove(expr, wrong, SQUARE).verdict != "proved"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("line", lines("identities_false.txt"))
 def test_the_hunt_refutes_a_false_identity_that_the_search_accepts(line, monkeypatch):
     monkeypatch.setattr(IdentitySearch, "run", lambda *_: True)

@@ -43,6 +43,7 @@ CASES = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("approx", "exact", "domain", "worst", "side"), CASES)
 def test_worst_error_is_enclosed_to_one_percent(approx, exact, domain, worst, side):
     bound = worst_error(read(approx), read(exact), domain)
@@ -52,6 +53,7 @@ def test_worst_error_is_enclosed_to_one_percent(approx, exact, domain, worst, si
     assert abs(error) >= bound.low * (1 - 1e-15) and sp.sign(error) == bound.sign
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("approx", "exact", "domain", "worst"),
     [
@@ -105,6 +107,7 @@ def test_valid_ranges():
     assert valid_ranges(2 * x, x, x, where(), 0.01) == []
 
 
+@pytest.mark.slow
 @settings(max_examples=30)
 @given(expressions, expressions, domains, st.booleans())
 def test_no_sampled_error_exceeds_a_bound(exact, extra, domain, absolute):

@@ -69,6 +69,7 @@ def all_faults(items, backend):
     return {name: lines[0] for name, lines in found.items() if lines}
 
 
+@pytest.mark.slow
 def test_the_handbook(backend):
     assert all_faults(handbook(), backend) == {}
 
@@ -80,6 +81,7 @@ def made(write, forms):
     return [catalogue.get(f"mine.f{k}") for k in range(len(forms))]
 
 
+@pytest.mark.slow
 def test_cancelling_forms(backend, write):
     assert all_faults(prepared(made(write, CANCELLING), 40), backend) == {}
 

@@ -46,6 +46,7 @@ def test_small_calls_never_compile(run_kernel):
     assert run_kernel(1.0) == run_kernel(LARGE[:1000]) == ("numpy", 0)
 
 
+@pytest.mark.slow
 def test_the_cache_is_used_and_mended(run_kernel, tmp_path, monkeypatch):
     assert run_kernel() == ("scalar-c", 2)
     assert run_kernel() == ("scalar-c", 0)
@@ -77,6 +78,7 @@ def test_falling_back(run_kernel, monkeypatch):
         run_kernel()
 
 
+@pytest.mark.slow
 def test_processes_that_race_for_an_empty_cache(run_kernel):
     code = "import deriv; k = deriv.kernel('x', 'exp(x)'); print(k.compile(), k([0, 0])[0])"
     runs = [subprocess.Popen([sys.executable, "-c", code], stdout=subprocess.PIPE, text=True) for _ in range(3)]
@@ -111,6 +113,7 @@ def test_pickles_hold_no_machine_code():
     assert pickle.loads(pickle.dumps(k))(theta_y=np.tan(0.35) - 0.35) == pytest.approx(0.35, rel=1e-13)
 
 
+@pytest.mark.slow
 def test_dask_arrays_on_a_local_cluster():
     import dask.array as da
     from distributed import Client, LocalCluster

@@ -23,6 +23,7 @@ def formula(write):
     return make
 
 
+@pytest.mark.slow
 def test_the_inverse_involute(backend, formula):
     involute = formula("y = tan(x) - x", x=[0, 1.5], y=[0, 13])
     k = involute.kernel("x")
@@ -34,6 +35,7 @@ def test_the_inverse_involute(backend, formula):
     assert_allclose(k.gradient()(np.tan(angles) - angles), [1 / np.tan(angles) ** 2], 1e-11)
 
 
+@pytest.mark.slow
 def test_a_root_beside_the_edge_of_the_domain_or_a_pole(backend, formula):
     k = formula("y = x + c*asin(c/x)", x=[0, 1000], c=[1, 2], y=[0, 2000]).kernel
     with pytest.raises(deriv.DerivError, match="narrow the range"):
@@ -60,6 +62,7 @@ def test_a_symbol_with_no_upper_end(formula):
     assert k([1, 1e-20, 1e100]) == approx([0.5671432904097838, 1e-20, 224.8431064451185], rel=1e-13)
 
 
+@pytest.mark.slow
 def test_systems(backend, formula):
     wide = dict.fromkeys("abuv", "[-9, 9]")
     chained = formula(["u = a + b", "v = u*b"], **wide)

@@ -84,6 +84,7 @@ def test_pickled_kernels_still_run(commit):
         assert pickle.loads(base64.b64decode(stored))(*point) == pytest.approx(value, rel=1e-9)
 
 
+@pytest.mark.slow
 def test_a_verdict_is_its_word_and_a_bound_keeps_its_details():
     result = deriv.load()["belt.wrap_angle"].verify()
     assert (result.verdict, str(result.verdict), repr(result.verdict)) == ("bounded", "bounded", "'bounded'")

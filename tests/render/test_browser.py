@@ -66,6 +66,7 @@ def calculate(page, entry_id, **inputs):
     return tuple(find(page, entry_id, part).get_property("textContent") for part in ("output", ".warnings"))
 
 
+@pytest.mark.slow
 def test_search_finds_a_formula_and_links_lead_both_ways(page):
     page.find_element("id", "deriv-search").send_keys("EULER friction")
     assert shown(page) == ["belt.euler_tension"]
@@ -77,6 +78,7 @@ def test_search_finds_a_formula_and_links_lead_both_ways(page):
     assert find(page, "belt.wrap_angle_exact", '.links a[href="#belt.span_angle"]')
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("entry_id", "inputs"),
     [
@@ -91,6 +93,7 @@ def test_a_calculator_agrees_with_eval(page, entry_id, inputs):
     assert (float(value), warnings) == (pytest.approx(answer["value"], rel=1e-5), "")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("inputs", "warning"),
     [
@@ -117,6 +120,7 @@ def test_copy_gives_the_latex(page):
     assert page.execute_script("return window.copied") == r"T = \frac{9550 P}{n}"
 
 
+@pytest.mark.slow
 def test_nothing_is_wider_than_a_phone(page):
     metrics = {"width": 360, "height": 700, "deviceScaleFactor": 1, "mobile": True}
     page.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", metrics)

@@ -16,6 +16,7 @@ from deriv.render.formats import html, tex
 CATALOGUE = Catalogue()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("brief", [False, True])
 def test_it_compiles_with_every_reference_and_within_the_margins(handbook, typeset, brief):
     catalogue, results = handbook
@@ -23,6 +24,7 @@ def test_it_compiles_with_every_reference_and_within_the_margins(handbook, types
     assert "Belt speed" in typeset(tex.render(compose(catalogue, results, brief)), most_over=10)
 
 
+@pytest.mark.slow
 def test_its_html_has_well_formed_maths_and_no_dead_link(handbook):
     page = html.render(compose(*handbook))
     maths = set(re.findall(r"<math.*?</math>", page))
@@ -41,6 +43,7 @@ def same(printed, computed, formula):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("topic", CATALOGUE.topics())
 def test_every_printed_equation_reads_back_as_the_one_that_is_computed(topic):
     """On one line, and broken for a page and for a column."""

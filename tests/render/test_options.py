@@ -22,6 +22,7 @@ def report(preamble, body):
     return rf"\documentclass{{article}}{preamble}" + "\n" + rf"\begin{{document}}{body}\end{{document}}"
 
 
+@pytest.mark.slow
 def test_a_report_pulls_in_one_equation_by_id(awkward_sheet, typeset, tmp_path):
     (tmp_path / "part.tex").write_text(tex.render(awkward_sheet, Options(fragment=True)), encoding="utf-8")
     body = r"See \eqref{deriv:mine.torque}. \DerivUse{mine.wrong} \DerivUse{mine.torque} \DerivUse{mine.torque}"
@@ -78,6 +79,7 @@ def test_pdf_is_set_with_shell_escape_off(typeset):
     assert typeset(report(r"\pagestyle{empty}", r"escape \the\pdfshellescape")) == "escape 0"
 
 
+@pytest.mark.slow
 def test_the_brief_sheet_keeps_units_and_warnings_and_drops_the_rest(awkward, typeset):
     sheet = sheet_of(awkward, "torque", "wrong", "long", "sine", "pair", "wide", "motor", brief=True)
     text = typeset(tex.render(sheet))

@@ -77,6 +77,7 @@ def test_a_failed_design_says_so_first(write, tmp_path):
         assert words in body
 
 
+@pytest.mark.slow
 def test_lists_and_limits(write, tmp_path):
     deriv.load(write(FILE))["mine.loads"](P="1;2", n=955, x="3;4").save(tmp_path / "report.md")
     text = (tmp_path / "report.md").read_text(encoding="utf-8")
@@ -95,6 +96,7 @@ def test_a_design_report_compiles(write, tmp_path, tool):
     assert "PASSED" in text and "Shop notes" in text
 
 
+@pytest.mark.slow
 def test_a_report_on_an_unverified_formula_warns(write, tmp_path):
     done = run("eval", "mine.wrong", "x=2 cm", "--with", write(FILE), "-o", tmp_path / "r.md")
     text = (tmp_path / "r.md").read_text(encoding="utf-8")

@@ -26,6 +26,7 @@ def sheet_of(*results):
     return render(compose(Catalogue([AWKWARD]), results))
 
 
+@pytest.mark.slow
 def test_an_awkward_file_compiles_and_its_text_stays_text(typeset, tmp_path):
     done = deriv(AWKWARD, "-o", tmp_path / "out.tex")
     assert done.returncode == 1, done.stderr
@@ -61,6 +62,7 @@ def test_the_same_bytes_on_every_run(tmp_path, tool, suffix):
     assert (tmp_path / f"1.{suffix}").read_bytes() == (tmp_path / f"2.{suffix}").read_bytes()
 
 
+@pytest.mark.slow
 def test_check_fails_on_a_missing_or_stale_sheet_and_writes_nothing(write, tmp_path):
     body = '[symbols]\na = {}\nb = {}\n[formula.twice]\nkind = "definition"\nequation = "a = 2*b"\n'
     path, out = write(body), tmp_path / "out.md"
@@ -72,6 +74,7 @@ def test_check_fails_on_a_missing_or_stale_sheet_and_writes_nothing(write, tmp_p
     assert (done.returncode, "stale" in done.stdout, out.read_bytes()) == (1, True, before)
 
 
+@pytest.mark.slow
 def test_without_tex_it_says_what_to_install_and_offers_html(tmp_path):
     done = deriv("belt.speed", "-o", tmp_path / "a.pdf", PATH=str(tmp_path))
     assert done.returncode == 2
@@ -79,6 +82,7 @@ def test_without_tex_it_says_what_to_install_and_offers_html(tmp_path):
     assert "a.html" in done.stderr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("entry", "name", "cause"), [("mine.torque", "a.doc", ".tex"), ("mine.torqe", "a.tex", "mine.torque")]
 )
@@ -95,6 +99,7 @@ def test_a_symbol_cannot_make_tex_read_a_file(write):
         Catalogue([path])
 
 
+@pytest.mark.slow
 def test_steps_cite_parents_and_survive_bad_maths(typeset):
     steps = (
         Step("premise", "w(0) = lam*T", "mine.friction"),
@@ -120,6 +125,7 @@ def test_a_certified_error_is_rounded_outwards():
     assert r"$n = 10^{3}\,\mathrm{rpm}$" in latex
 
 
+@pytest.mark.slow
 def test_every_character_and_allowed_command_compiles(typeset):
     letters = [chr(code) for code in (*range(0x530), *range(0x1E00, 0x2300), 0xFB01, 0x1D6FC)]
     commands = [f"$x\\{name}{'{A}' * count} y$" for name, count in _ARGUMENTS.items()]

@@ -188,6 +188,7 @@ def test_a_moving_support_enters_with_its_rate_and_does_work(model):
     assert run.energy_error < 1e-8
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("values", "message"),
     [
@@ -228,6 +229,7 @@ def test_a_peak_that_the_run_cuts_short_is_pointed_out(model):
         model(**SLIDER, forces=["F"]).simulate(1, m=1, k=1, F=1, points=2)
 
 
+@pytest.mark.slow
 def test_the_snap_start_agrees_with_hand_written_equations_and_smoothed_friction(book):
     inertias, compliances = np.array([1.2, 0.04, 0.02, 0.071, 3.43]), np.array([1e-4, 0.0098, 0.0021])
 

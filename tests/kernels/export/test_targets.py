@@ -38,6 +38,7 @@ def awkward():
     return {key.partition(".")[2]: routine_of(catalogue.get(key)) for key in ids if key != "awkward.slope"}
 
 
+@pytest.mark.slow
 def test_results_agree_with_fifty_digits(target, handbook):
     kept = {routine.id for routine in targets.expressible(Library([r for r, _ in handbook]), target.target).routines}
     chosen = [(routine, cases) for routine, cases in handbook if routine.id in kept]
@@ -49,6 +50,7 @@ def test_results_agree_with_fifty_digits(target, handbook):
     assert not any(faults.values()), "\n".join(f"{key}: {lines[0]}" for key, lines in faults.items() if lines)
 
 
+@pytest.mark.slow
 def test_outside_the_domain_there_is_no_number(target, awkward):
     asked = [
         ("roots", (-2.0,)),
@@ -70,6 +72,7 @@ def test_a_root_beside_a_node_is_found_though_the_other_node_is_outside_the_doma
     assert [row[0] for row in rows] == pytest.approx(roots, rel=1e-14)
 
 
+@pytest.mark.slow
 def test_the_self_test_passes_and_catches_an_error_in_the_tenth_digit(target, awkward):
     library = targets.expressible(Library(tuple(awkward.values())), target.target)
     assert all(routine.references for routine in library.routines)

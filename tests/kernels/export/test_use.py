@@ -75,6 +75,7 @@ def test_the_script_for_a_page_holds_none_of_the_users_text(target, library, tmp
     assert target.call(tmp_path, "node", "page.js").stdout == "2.5\n"
 
 
+@pytest.mark.slow
 @only("excel")
 def test_the_workbook_is_live_and_text_stays_text(target, library):
     folder = target.written(targets.expressible(library, "excel"))

@@ -76,6 +76,7 @@ def grow(inner):
     )
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(st.recursive(st.sampled_from([*NAMES, "2", "0.5", "125", "3e-4", "pi"]), grow, max_leaves=7), st.booleans())
 def test_a_printed_expression_reads_back_as_itself(text, is_broken):

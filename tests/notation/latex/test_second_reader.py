@@ -71,6 +71,7 @@ def random_expression(chance, depth):
     return chance.choice([a + b, a - 2 * b, a * b, a / (b + 10), a**2, sp.sqrt(a), sp.sin(a) * b, -a])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(30))
 def test_both_read_alike_what_sympy_prints(seed):
     expr = random_expression(random.Random(seed), 3)

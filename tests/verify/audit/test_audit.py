@@ -76,6 +76,7 @@ def run(path):
     return done.returncode, json.loads(done.stdout)
 
 
+@pytest.mark.slow
 def test_a_sound_check_catches_every_mutant(write):
     path = write(f'{SYMBOLS}[formula.f]\nkind = "derived"\nequation = "y = 2*x"\n{CHECKED}')
     code, found = run(path)
@@ -84,6 +85,7 @@ def test_a_sound_check_catches_every_mutant(write):
     assert run(path) == (code, found)  # from the cache
 
 
+@pytest.mark.slow
 def test_a_part_that_no_premise_pins_survives(write):
     system = 'equation = ["y = 2*x*k/k", "k = 3*z"]'
     code, found = run(write(f'{SYMBOLS}[formula.f]\nkind = "derived"\n{system}\n{CHECKED}defines = ["k"]\n'))

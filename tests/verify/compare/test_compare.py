@@ -18,6 +18,7 @@ def read(text):
     return to_sympy(parse(text))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", CLAIMS["identity"], ids=lambda case: case["a"])
 def test_an_identity_is_proved_or_gets_a_true_witness(case):
     result = compare(case["a"], case["b"], where=case["where"])
@@ -29,6 +30,7 @@ def test_an_identity_is_proved_or_gets_a_true_witness(case):
         assert gap.evalf(20, maxn=1000, strict=True) != 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", CLAIMS["bound"], ids=lambda case: case["a"])
 def test_the_worst_error_is_enclosed_and_decides_the_verdict(case):
     worst = case["worst"]
@@ -38,12 +40,14 @@ def test_the_worst_error_is_enclosed_and_decides_the_verdict(case):
     assert worst * (1 - 1e-6) <= loose.error_high <= loose.error_low * 1.011
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", CLAIMS["latex"], ids=lambda case: case["plain"])
 def test_latex_equals_its_reading_and_nothing_else(case):
     assert compare(f"${case['latex']}$", case["plain"]).verdict == "proved"
     assert compare(f"${case['latex']}$", f"1.01*({case['plain']})").verdict == "refuted"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("a", "b", "where", "verdict"),
     [
@@ -191,6 +195,7 @@ def test_a_plot_draws_the_error(tmp_path):
     assert (figure.axes[0].get_xlabel(), figure.axes[0].get_ylabel()) == ("x", "y")
 
 
+@pytest.mark.slow
 def test_threads_and_notebooks():
     with ThreadPoolExecutor(4) as pool:
         results = list(pool.map(lambda n: compare(rf"\sin {n}x", f"{n}*x", "x=0..0.1", "1%"), range(1, 5)))
@@ -199,6 +204,7 @@ def test_threads_and_notebooks():
     assert "0 &lt;= x" in results[0]._repr_html_()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("a", "b", "where", "verdict"),
     [
@@ -224,6 +230,7 @@ def test_calculus_awkward_powers_and_inequalities_get_an_answer(a, b, where, ver
     assert compare(a, b, where).verdict == verdict
 
 
+@pytest.mark.slow
 def test_a_spent_budget_is_undecided_in_any_thread():
     def run(budget):
         return compare("Integral(x^3*exp(x)*sin(x)^8*cos(3*x)^7, (x, 0, a))", "a", budget=budget)

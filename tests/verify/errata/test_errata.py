@@ -120,6 +120,7 @@ def test_a_table_cannot_vouch_for_itself(check):
         check('claim = { formula = "loads", inputs = { size = "A" }, printed = "10" }', "loads")
 
 
+@pytest.mark.slow
 def test_an_erratum_may_cite_a_child_and_confirms_nothing(write):
     book = deriv.load(write(erratum('claim = { formula = "half", inputs = { M = 10, l = 2 }, printed = "6" }')))
     result = book["mine.moment"].verify()
@@ -136,6 +137,7 @@ def test_the_cache_follows_what_is_cited(write):
         assert len(keys) == 2
 
 
+@pytest.mark.slow
 def test_a_refuted_formula_demonstrates_nothing(write):
     path = write(erratum('equation = "F = M/l"', "half").replace("M/l", "2*M/l", 1))
     done = subprocess.run([sys.executable, "-m", "deriv", "errata", path, "--json"], capture_output=True, check=False)
@@ -187,6 +189,7 @@ def test_a_badly_written_step_is_an_error(replay, step, cause):
         replay(step)
 
 
+@pytest.mark.slow
 def test_an_example_is_listed_apart_replayed_and_set(write, tmp_path):
     path = write(example(STEP + 'printed = "10"' + MARK, STEP + 'find = "M"'))
     assert "mine.lever" not in [item.id for item in search([str(path)])]

@@ -98,6 +98,7 @@ ARGUMENTS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ARGUMENTS)
 def test_a_true_formula_is_proved_and_a_wrong_one_refuted(check, name):
     true, wrong, options = ARGUMENTS[name]
@@ -205,12 +206,14 @@ def verdict(catalogue):
     return verify(catalogue, ["mine.claim"])[0].verdict
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("high", "expected"), [(5, "proved"), (9, "undecided")])
 def test_an_empirical_parent_holds_only_on_its_range(book, high, expected):
     fit = {"equation": "y = 2*x", "kind": "empirical", "symbols": {"x": {"range": [1, 6]}}}
     assert verdict(book("y/2 = x", {"x": {"range": [1, high]}}, parents={"fit": fit})) == expected
 
 
+@pytest.mark.slow
 def test_a_parent_holds_only_for_its_signs_and_conditions(book):
     law = {"equation": "y = x", "symbols": {"x": {"range": [0, 1]}}}
     assert verdict(book("y = x", dict.fromkeys("xy", SIGNED), parents={"law": law})) == "undecided"
@@ -306,6 +309,7 @@ SCREW = {"u": {"unit": "deg", "range": [1, 70]}, "r": {"unit": "deg", "range": [
 THREAD = {"method": "extremum", "given": "y = tan(u)/tan(u + r)", "over": "u", "maximum": "y", "symbols": SCREW}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("equation", "options", "expected"),
     [

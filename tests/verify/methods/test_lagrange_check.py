@@ -63,6 +63,7 @@ def model(write):
     return load
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "keys",
     [
@@ -89,6 +90,7 @@ def test_proved(model, keys):
     assert all(parse(step.math) for step in outcome.steps if step.math)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "keys",
     [
@@ -200,6 +202,7 @@ def test_refusal(model, keys, cause):
         model(**keys)
 
 
+@pytest.mark.slow
 def test_a_model_may_declare_none_of_its_symbols(write):
     body = """[model.mass]
 coordinates = ["q"]

@@ -48,6 +48,7 @@ def test_it_imports_nothing_of_the_prover():
         assert all(name.startswith(("deriv.notation.", "deriv.verify.referee")) for name in own), path.name
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4 * len(KINDS)))
 def test_a_generated_derivation_is_proved_and_its_twin_is_not(seed, tmp_path):
     right, wrong = verdicts(seed, tmp_path / "mine.toml")
@@ -85,6 +86,7 @@ def test_a_derivative_that_drops_a_term(check, monkeypatch):
     assert any(map(is_stopped_by_the_referee, found))
 
 
+@pytest.mark.slow
 def test_a_symbol_that_is_wrongly_held_constant(check, monkeypatch):
     assert check("y = F*s**3/(3*a) + F/k", **ENERGY).verdict == "proved"
     assert "nothing fixes a, s" in check("y = F/k", **ENERGY).message

@@ -53,6 +53,7 @@ def test_a_long_list_is_cut_short():
     assert note == "It is only as good as the empirical rules a, b, c and 3 more; the assumption g."
 
 
+@pytest.mark.slow
 def test_a_criterion_says_which_way_it_holds(result):
     sharp, lax, strict = (result(f"d >= sqrt({n}*F/(pi*s))", **STRESS) for n in (4, 1, 5))
     assert (sharp.verdict, sharp.warnings) == ("proved", ())
@@ -67,6 +68,7 @@ def test_a_warning_travels_to_what_cites_it(result):
     assert "It rests on mine.claim" in found.warnings[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("command", "written"),
     [
@@ -87,6 +89,7 @@ def test_warnings_and_caveats_are_shown_everywhere(write, tmp_path, cli, command
     assert "the assumption mine.guess" in text.replace("`", "")
 
 
+@pytest.mark.slow
 def test_a_call_from_python_is_warned(write):
     lax = deriv.load(write(claim_file("d >= sqrt(F/(pi*s))", **STRESS)))["mine.claim"]
     with pytest.warns(UserWarning, match="NOT ENOUGH"):

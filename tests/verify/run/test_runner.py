@@ -50,6 +50,7 @@ def run(path, *ids, **options):
     return verify(catalogue, catalogue.select(ids or [path]), **options)
 
 
+@pytest.mark.slow
 def test_parents_are_checked_once_and_an_edit_reruns_all_that_rests_on_it(write, calls):
     seen = []
     first = run(write(CHAIN), "mine.c", progress=lambda *count: seen.append(count))
@@ -90,6 +91,7 @@ def test_the_key_follows_the_engine(tmp_path, monkeypatch):
     assert len(keys) == 2
 
 
+@pytest.mark.slow
 def test_a_damaged_cache_changes_no_verdict(write, calls):
     expected = run(write(CHAIN))
     calls()
@@ -117,6 +119,7 @@ def test_the_cache_drops_what_was_used_longest_ago(calls, monkeypatch):
     assert [key for key in "abc" if store.get(key)] == ["a", "c"]
 
 
+@pytest.mark.slow
 def test_two_runs_at_once_from_threads(write, calls):
     with ThreadPoolExecutor() as pool:
         first, second = pool.map(run, [write(CHAIN)] * 2)
@@ -126,6 +129,7 @@ def test_two_runs_at_once_from_threads(write, calls):
     assert calls() == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("note", "cause"), [("spin", "budget"), ("raise", "KeyError: 'oops'"), ("die", "exit code 7")])
 def test_a_check_that_does_not_finish_is_undecided_and_not_cached(write, calls, note, cause):
     path = write(SYMBOLS + entry("a", note=note) + entry("b", "a") + entry("c"))
@@ -147,6 +151,7 @@ def test_all_badly_written_checks_are_reported_together(write):
         run(write(SYMBOLS + entry("a", method="derve") + entry("b", method="guess")))
 
 
+@pytest.mark.slow
 def test_which_unit_mismatches_refute(write):
     cases = {
         "rule": ("empirical", "stated", "y = x + 3", "stated"),
@@ -168,6 +173,7 @@ def test_which_unit_mismatches_refute(write):
     assert "constants carry units" in results[0].notes[1]
 
 
+@pytest.mark.slow
 def test_a_script_needs_no_guard_and_a_cached_run_needs_no_sympy(tmp_path, calls):
     script = tmp_path / "script.py"
     script.write_text(
@@ -192,6 +198,7 @@ def is_running(pid):
         return False
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 @pytest.mark.parametrize(("name", "code"), [("SIGINT", 130), ("SIGKILL", -9)])
 def test_a_stopped_run_leaves_no_worker(write, calls, name, code):

@@ -11,6 +11,7 @@ from deriv.verify.run import workers
 from deriv.verify.run.workers import Unfinished, Worker
 
 
+@pytest.mark.slow
 def test_a_worker_stuck_in_c_is_ended_and_replaced():
     with closing(Worker(range(10**15), budget=0.2)) as worker:
         with pytest.raises(Unfinished, match=r"budget of 0\.2 s of CPU"):
@@ -18,6 +19,7 @@ def test_a_worker_stuck_in_c_is_ended_and_replaced():
         assert worker.call(len) == 10**15
 
 
+@pytest.mark.slow
 def test_waiting_spends_no_budget_until_the_backstop(monkeypatch):
     with closing(Worker(0.6, budget=0.2)) as worker:
         monkeypatch.setattr(workers, "_PATIENCE", 500)
