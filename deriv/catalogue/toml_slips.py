@@ -23,6 +23,7 @@ _PAIR = re.compile(r"(?<![\w.,])\d+,\d+(?![\w.]|,\d)")
 _CAUSES = {
     "[“”„‟«»‘’]": "{} is a typographic quote; TOML takes only the straight quotes \" and '",
     r"(?<![\w.])\d+,\d+": "{} has a comma; write decimals with a point",
+    "^```": "{} belongs to Markdown; leave that line out",
     "[−–—]": "{} is not the minus sign of a keyboard, -",
     r"\w*[^\W\x00-\x7f]\w*(?=\s*[=.\]])": "the key {} has a letter that is not Latin; retype it, or put it in quotes",
 }

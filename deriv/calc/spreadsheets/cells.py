@@ -38,7 +38,8 @@ _DECIMAL = {
 }
 _SIMPLE = re.compile(r"([-+]?[0-9]{1,17}(?:\.[0-9]{1,30})?(?:[eE][-+]?[0-9]{1,2})?)\s*((?:[^\W\d]|[%°]|(?<=\s)1/).*)?")
 _COMMA_LIST = r"\[[^;\n]*\]"  # in [1,2] the comma is no decimal mark
-_WIDE_DIGITS = str.maketrans("０１２３４５６７８９", "0123456789")
+_WIDE_DIGITS = str.maketrans("０１２３４５６７８９．", "0123456789.")
+_TAKEN = "taken as the unit of the cells that show it"
 _WORDS = {".": "point", ",": "comma"}
 
 
@@ -99,7 +100,7 @@ def take_shown_units(heading: Heading, wanted: Unit, cells: list[str]) -> list[s
                 text = f"{figures(Decimal(cell).scaleb(-3 * cell.look.thousands), 15)} {label}"
                 cells[place] = Stored(text, text)
     return [
-        f"the number format of {heading} shows {label}, which is {'taken as its' if is_unit else 'not read as a'} unit"
+        f"a number format in {heading} shows {label}, which is {_TAKEN if is_unit else 'not read as a unit'}"
         for label, is_unit in labels.items()
     ]
 

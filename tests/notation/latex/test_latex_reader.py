@@ -51,6 +51,10 @@ def test_known_symbols_are_read_by_their_own_latex():
         read_latex("v_b", {"v": "v_b", "v_b": ""})
 
 
+def test_a_well_known_name_gives_way_to_its_declared_letters():
+    assert str(read_latex(r"\Delta KE + Pr", dict.fromkeys(["Delta_K", "E", "P", "r"], "")).node) == "Delta_K*E + P*r"
+
+
 @pytest.mark.parametrize("latex", ["(" * 500 + "x" + ")" * 500, "{" * 500 + "x+1" + "}" * 500])
 def test_input_past_the_limits_is_refused(latex):
     with pytest.raises(DerivError, match="deep"):

@@ -70,7 +70,8 @@ def _name_at_start(reader: "Reader", run: str, is_whole: bool) -> str:
         if word not in WELL_KNOWN and word not in spellings.stems:
             continue
         name, last = _read_ahead(reader, word)
-        are_factors = all(map(spellings.is_near, word[:-1])) and (spellings.is_near(last) or last == "e^")
+        is_change = reader.peek(-1) == r"\Delta" and spellings.is_near(f"Delta_{word[0]}")
+        are_factors = all(map(spellings.is_near, word[is_change:-1])) and (spellings.is_near(last) or last == "e^")
         if spellings.is_near(name) and (is_all or not are_factors):
             if all(map(spellings.has, [*word[:-1], last])):
                 reader.warn(f"{word} was read as one symbol; for the product, write {' '.join(word)}.")
