@@ -65,7 +65,9 @@ def _beside_edges(domain: Domain, points: list[Point]) -> Iterator[Point]:
                 for digits in (2, 4, 8, 16, 24):
                     near = decimal(value, digits + 2)
                     yield from (point | {s: near * (1 + sp.Rational(side, 10**digits))} for side in (1, -1))
-                if (exact := root.xreplace(point)).is_Rational:
+                # Other powers of a sample make SymPy factor numbers of hundreds of digits.
+                is_small = all(power.exp.is_Rational and power.exp.q <= 4 for power in root.atoms(sp.Pow))
+                if is_small and (exact := root.xreplace(point)).is_Rational:
                     yield point | {s: exact}
 
 

@@ -1,6 +1,7 @@
 """Honest mistakes in a check must not end in `proved` or `bounded`."""
 
 import contextlib
+from dataclasses import replace
 
 import pytest
 from own_files import standing
@@ -8,6 +9,7 @@ from own_files import standing
 import deriv
 from deriv.catalogue.catalogue import Catalogue
 from deriv.errors import DerivError
+from deriv.verify.methods import derive
 
 SYMBOLS = """[symbols]
 a = { range = [1, 10] }
@@ -164,3 +166,11 @@ def test_equations_that_never_hold_are_not_therefore_one_claim():
 def test_a_relative_bound_on_a_temperature_names_its_scale(result):
     found = result("T = dT", 'exact = "1.01*dT"; tolerance = "2%"')
     assert found.verdict == "bounded" and "kelvins" in " ".join(found.notes)
+
+
+@pytest.mark.slow
+def test_a_wrong_criterion_with_a_symbolic_power_is_refuted():
+    catalogue = Catalogue()
+    right = catalogue.get("fatigue.mileage_factor_criterion")
+    wrong = replace(right, written=(right.scope.parse("N_sum**2*sigma_p**m <= sigma_R**m*N_0"),))
+    assert derive.run(catalogue.checks(right.id)[0], catalogue.with_entry(wrong)).verdict == "refuted"
