@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Mapping
 
 from deriv.calc.inputs import spelling
-from deriv.catalogue.cautions import in_radians
+from deriv.catalogue.cautions import fits_degrees, in_radians
 from deriv.catalogue.entry import Entry
 from deriv.catalogue.formula import Formula
 from deriv.catalogue.symbols import Symbol
@@ -12,12 +12,13 @@ from deriv.errors import DerivError
 from deriv.notation.numbers import figures
 from deriv.notation.quantity import number_and_unit
 
+_MODULUS = "(young's|elastic|shear) modulus|modulus of elasticity"
 # A symbol's unit, words in its `about`, the sizes that no part has, and the unit that was probably meant.
 _Rule = tuple[str, str, Callable[[float], bool], str]
 _ANYWHERE: tuple[_Rule, ...] = (
     ("m", r"\bmodule\b", lambda x: x > 0.1, "mm"),
-    ("Pa", r"(young's|elastic|shear) modulus|modulus of elasticity", lambda x: x < 1000, "GPa"),
-    ("Pa", r"(young's|elastic|shear) modulus|modulus of elasticity", lambda x: 5e4 < x < 5e5, "MPa"),
+    ("Pa", _MODULUS, lambda x: x < 1000, "GPa"),
+    ("Pa", _MODULUS, lambda x: 5e4 < x < 5e5, "MPa"),
 )
 # The handbook's first principles are in base SI units and have no ranges, while its other topics use mm, MPa and rpm.
 _OF_MACHINES: tuple[_Rule, ...] = (
@@ -49,7 +50,7 @@ def bare_value_warnings(entry: Entry, values: Mapping[str, object]) -> list[str]
 def _likelier_unit(formula: Formula, item: Symbol, size: float) -> str:
     if not size or item.values or (item.range and item.range[1].is_finite and size <= max(map(abs, item.range))):
         return ""
-    if 6.3 < size <= 360 and item.name in in_radians(formula.symbols, formula.written):
+    if fits_degrees(size) and item.name in in_radians(formula.symbols, formula.written):
         return "deg"
     for unit, words, is_absurd, meant in _ANYWHERE + _OF_MACHINES * (formula.topic == "mechanics"):
         if item.unit.text == unit and re.search(words, item.about.lower()) and is_absurd(size):

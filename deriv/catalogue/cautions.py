@@ -15,7 +15,7 @@ from deriv.catalogue.scope import Scope
 from deriv.catalogue.symbols import Symbol
 from deriv.errors import DerivError
 from deriv.notation.functions import TAKE_ANGLES
-from deriv.notation.homogeneity import Gauge, Measure, Mismatch
+from deriv.notation.homogeneity import Gauge, Measure, Mismatch, times
 from deriv.notation.symbolic import to_sympy
 from deriv.notation.tree import Node
 from deriv.notation.units import Unit, parse_unit
@@ -31,7 +31,7 @@ def slips(scope: Scope, nodes: Iterable[Node]) -> list[str]:
     found = [*bare_angles(nodes), *_numbers_beside_angles(scope, nodes), *_defaults_in_degrees(scope, nodes)]
     if any(item.unit.turns for item in scope.symbols.values()):
         found += [text for node in nodes for text in (*_turns_as_radians(scope, node), *_converted_twice(scope, node))]
-    return list(dict.fromkeys(found))
+    return found
 
 
 def _parts(nodes: Iterable[Node]) -> Iterator[Node]:
@@ -93,9 +93,14 @@ def in_radians(symbols: Mapping[str, Symbol], nodes: Iterable[Node]) -> set[str]
     }
 
 
+def fits_degrees(size: float) -> bool:
+    """More than a turn in radians, and at most one in degrees."""
+    return bool(6.3 < size <= 360)
+
+
 def _defaults_in_degrees(scope: Scope, nodes: list[Node]) -> Iterator[str]:
     for name in sorted(in_radians(scope.symbols, nodes)):
-        if (default := scope.symbols[name].default) is not None and default.is_Rational and 6.3 < abs(default) <= 360:
+        if (default := scope.symbols[name].default) is not None and default.is_Rational and fits_degrees(abs(default)):
             yield f'The default of {name} is taken in radians; for degrees, give it unit = "deg".'
 
 
@@ -110,8 +115,9 @@ class _Turns(Gauge):
             value = float(node.text)
             hides_pi = value not in _ROUND if self.is_stated else any(abs(value / x - 1) < 0.005 for x in _WITH_PI)
             return None if hides_pi or not value else {}
-        if node.op == "over" and self.measure(node.args[0], angle) is None:
-            return None
+        if node.op == "over":
+            below = self.measure(node.args[0], angle)
+            return None if below is None else times({}, below, -1)
         return None if node.op in ("constant", "degrees") else super().measure(node, angle)
 
     def pure(self, node: Node, angle: bool) -> Measure:

@@ -63,14 +63,19 @@ def _without_text(text: str) -> str:
 def _split_decimals(bare: str) -> Iterator[str]:
     """In [10, 11,2, 14] the spaces show which commas separate. In [10,11,2,14] only the order can."""
     for found in re.finditer(r"(rows\s*=\s*)?\[([^][{}]*)\]", bare):
-        items = found[2].strip().removesuffix(",")
-        place, advice = f"line {_line(bare, found.start(2))}", "write decimals with a point"
-        if re.search(r",\s", items) and (pair := _PAIR.search(items)):
-            yield f"{place}: the comma of {pair[0]} was read as separating two items; {advice}, or add a space"
-        elif found[1] and re.fullmatch(r"\d{1,9}(,\d{1,9})+", items):
-            numbers = [int(item) for item in items.split(",")]
-            if sorted(numbers) not in (numbers, numbers[::-1]):
-                yield f"{place}: the numbers are out of order, so a comma may be a decimal one; {advice}"
+        if slip := _comma_slip(found[2].strip().removesuffix(","), is_rows=bool(found[1])):
+            yield f"line {_line(bare, found.start(2))}: {slip}"
+
+
+def _comma_slip(items: str, is_rows: bool) -> str:
+    advice = "write decimals with a point"
+    if re.search(r",\s", items) and (pair := _PAIR.search(items)):
+        return f"the comma of {pair[0]} was read as separating two items; {advice}, or add a space"
+    if is_rows and re.fullmatch(r"\d{1,9}(,\d{1,9})+", items):
+        numbers = [int(item) for item in items.split(",")]
+        if sorted(numbers) not in (numbers, numbers[::-1]):
+            return f"the numbers are out of order, so a comma may be a decimal one; {advice}"
+    return ""
 
 
 def explained(text: str, message: str) -> str:

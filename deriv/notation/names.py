@@ -26,3 +26,8 @@ PRIME, ALLOWED = "_prime", "_allow"
 def symbol_key(name: str) -> str:
     """The same for every spelling of one symbol: d1, d_1 and d_{1}."""
     return re.sub(r"^([^\W\d_]+)_(?=\d)", r"\1", name.replace("{", "").replace("}", ""))
+
+
+def stem(name: str) -> str:
+    """Without its subscript: Re for Re_x, and d for d1."""
+    return re.split(r"[_\d]", name)[0]

@@ -6,7 +6,7 @@ from typing import NamedTuple, NoReturn
 
 from deriv.errors import DerivError, suggest
 from deriv.notation.functions import ALIASES, FUNCTIONS
-from deriv.notation.names import ALLOWED, GREEK, PRIME, symbol_key
+from deriv.notation.names import ALLOWED, GREEK, PRIME, stem, symbol_key
 from deriv.notation.tree import Node, combined
 
 MAX_LENGTH = 100_000
@@ -85,7 +85,7 @@ def _spell(name: str, text: str, at: int) -> str:
     primes = len(re.findall("['′]", name.replace("″", "''")))
     name = re.sub("['′″]", "", name)
     name = re.sub(r"^Δ(?=[^\W\d_])", "Δ_", name)
-    base = re.split(r"[_\d]", name)[0]
+    base = stem(name)
     if len(base) > 1 and any(letter in GREEK for letter in base):
         stop_at(text, at, f"{base} may be one symbol or a product; write * between factors, or _ before a subscript")
     return "".join(GREEK.get(letter, letter) for letter in name) + PRIME * primes

@@ -1,6 +1,8 @@
 import pytest
 
 import deriv
+from deriv.catalogue import handbook
+from deriv.catalogue.toml_slips import mended
 from deriv.errors import DerivError
 
 SYMBOLS = "[symbols]\nG = {}\nE = {}\nnu = { default = 0.3 }\nu = { default = 4 }\n[formula.f]\n"
@@ -55,3 +57,8 @@ def test_decimal_commas_in_a_list_are_remarked(write, rows):
 def test_an_error_names_the_slip_behind_it(write, line, cause):
     with pytest.raises(DerivError, match=cause):
         deriv.load(write(SYMBOLS + line))
+
+
+def test_the_handbook_has_no_slip_since_loading_does_not_search_it():
+    texts = [path.read_text(encoding="utf-8") for topic in handbook.topics() for path in handbook.files_of(topic)]
+    assert texts and all(mended(text) == (text, []) for text in texts)

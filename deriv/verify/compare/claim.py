@@ -1,6 +1,5 @@
 """Two sides and their ranges, brought to one set of symbols and units."""
 
-import re
 from dataclasses import dataclass, replace
 from functools import reduce
 
@@ -13,7 +12,7 @@ from deriv.catalogue.symbols import Symbol
 from deriv.errors import DerivError, blame, suggest, twin_in
 from deriv.intervals.signs import is_empty
 from deriv.notation.latex.symbols import symbol_latex
-from deriv.notation.names import GREEK_NAMES, symbol_key
+from deriv.notation.names import GREEK_NAMES, stem, symbol_key
 from deriv.notation.parser import parse
 from deriv.notation.symbolic import symbol, to_text, variable_of
 from deriv.notation.tree import Node
@@ -119,7 +118,7 @@ def read_sides(request: Request, notes: list[str]) -> list[Side]:
     names |= {name: "" for name in limits.ends if _is_word(name) and symbol_key(name) not in keys}
     typed = [n for n in range(2) if n not in found]
     found.update(zip(typed, typed_sides({PLACES[n]: given[n] for n in typed}, names), strict=True))
-    notes += dict.fromkeys([*found[0].notes, *found[1].notes])
+    notes += [*found[0].notes, *found[1].notes]
     nodes = _one_letter_form(with_rates([found[0].node, found[1].node], notes), limits, notes)
     _note_twins([name for node in nodes for name in node.names()], notes)
     return [replace(found[n], node=node) for n, node in enumerate(nodes)]
@@ -127,8 +126,7 @@ def read_sides(request: Request, notes: list[str]) -> list[Side]:
 
 def _is_word(name: str) -> bool:
     """Whether it starts with several letters, as Re and Re_x do, that LaTeX would otherwise multiply."""
-    stem = re.split(r"[_\d]", name)[0]
-    return len(stem) > 1 and stem not in GREEK_NAMES
+    return len(stem(name)) > 1 and stem(name) not in GREEK_NAMES
 
 
 def _note_twins(names: list[str], notes: list[str]) -> None:

@@ -25,11 +25,10 @@ def in_si_units(sides: list[Side], notes: list[str]) -> list[Side]:
     _refuse_bare_numbers(sides, units)
     if any(unit.turns for unit in units) and any(unit.angle for unit in units):
         raise DerivError("one unit counts turns and another measures an angle; write the factor 2*pi, and use one kind")
-    sides_in_si = [replace(s, node=_in_si(s.node), conditions=tuple(map(_in_si, s.conditions))) for s in sides]
     _refuse_mismatch(sides)
     counted = ", with turns counted" * any(unit.turns for unit in units)
     notes.append(f"Read as units: {', '.join(map(str, units))}. All values and ranges are in SI units{counted}.")
-    return sides_in_si
+    return [replace(s, node=_in_si(s.node), conditions=tuple(map(_in_si, s.conditions))) for s in sides]
 
 
 def _units_in(side: Side) -> list[Unit]:

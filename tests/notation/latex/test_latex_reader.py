@@ -38,6 +38,12 @@ def test_a_usual_reading_is_taken_only_if_the_user_is_told(latex):
         read_latex(latex)
 
 
+@pytest.mark.parametrize("latex", [r"5\,\text{mm}", r"10^{3}\,\text{N}"])
+def test_a_quantity_is_refused_where_no_note_would_be_shown(latex):
+    with pytest.raises(DerivError, match="is a unit"):
+        read_latex(latex)
+
+
 def test_dots_and_fractions_of_differentials_are_derivatives():
     node = read_latex(r"J\ddot\varphi_1 + c\dot{x} + \frac{d\omega}{dt}").node
     assert str(node) == "J*diff(varphi_1, t, 2) + c*diff(x, t) + diff(omega, t)"

@@ -18,11 +18,18 @@ def derivative(body: Node, variable: Node, order: int) -> Node:
     return Node("call", (body, variable, *([Node("number", text=str(order))] if order > 1 else [])), "diff")
 
 
+def _differential_signs(reader: "Reader") -> tuple[str, ...]:
+    return UPRIGHT_D if reader.spellings.has("d") else (*UPRIGHT_D, "d")
+
+
 def read_derivative(reader: "Reader") -> Node | None:
     """The fraction that starts here, if it is dy/dx or d/dx. An italic d that is a known symbol makes no derivative."""
     start, below, d = reader.index, reader.past_group(0), reader.peek(1)
-    marks = UPRIGHT_D if reader.spellings.has("d") else (*UPRIGHT_D, "d")
-    if reader.peek() != "{" or d not in marks or (reader.peek(below), reader.peek(below + 1)) != ("{", d):
+    if (
+        reader.peek() != "{"
+        or d not in _differential_signs(reader)
+        or (reader.peek(below), reader.peek(below + 1)) != ("{", d)
+    ):
         return None
     if reader.peek(2) in ("_", "'"):
         return None
@@ -46,9 +53,8 @@ def read_derivative(reader: "Reader") -> Node | None:
 def read_slashed(reader: "Reader") -> Node | None:
     """dy/dx, if it starts here."""
     start, first = reader.index, reader.token()
-    marks = UPRIGHT_D if reader.spellings.has("d") else (*UPRIGHT_D, "d")
     is_bound = reader.peek(-1) == "/" or (first.text == "d" and not reader.touches(1) and reader.peek(1).isalpha())
-    has_top = not is_bound and reader.take(*marks) and read_symbol(reader)
+    has_top = not is_bound and reader.take(*_differential_signs(reader)) and read_symbol(reader)
     if has_top and reader.take("/") and reader.take(first.text) and read_symbol(reader) and reader.peek() != "^":
         reader.index = start + 1
         body = reader.symbol()

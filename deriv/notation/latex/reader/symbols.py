@@ -7,7 +7,7 @@ from functools import lru_cache
 from deriv.errors import DerivError
 from deriv.notation.latex.reader.tokens import WORD, Cursor, tokenise
 from deriv.notation.latex.symbols import symbol_latex
-from deriv.notation.names import ALLOWED, GREEK, GREEK_NAMES, PRIME, symbol_key
+from deriv.notation.names import ALLOWED, GREEK, GREEK_NAMES, PRIME, stem, symbol_key
 
 DOTS = {"_dot": 1, "_ddot": 2, "_dddot": 3}
 ACCENTS = {f"\\{name}": f"_{name}" for name in ("bar", "hat", "tilde", "vec", "dot", "ddot", "dddot")}
@@ -42,7 +42,7 @@ class Spellings:
         for name, (reading, tokens) in spelled.items():
             if tokens and (not reading or len(self.by_reading[reading]) > 1):
                 self.by_tokens.setdefault(tokens, []).append(name)
-        stems = {re.split(r"[_\d]", key.removeprefix("Delta_"))[0] for key in (*self.by_reading, *names, *nearby)}
+        stems = {stem(key.removeprefix("Delta_")) for key in (*self.by_reading, *names, *nearby)}
         self.stems = stems - GREEK_NAMES  # the names without their subscripts
 
     def is_near(self, name: str) -> bool:

@@ -12,8 +12,10 @@ from deriv.notation.tree import Node
 if TYPE_CHECKING:
     from deriv.notation.latex.reader.reader import Reader
 
-_BEFORE_CONDITIONS = "if for when where with at provided valid für wenn falls bei mit при если где для якщо де"
-_JOINING = (*_BEFORE_CONDITIONS.split(), "and", "or", "else", "otherwise", "иначе")
+_WORDS_FOR_IF = "if for when where with at provided valid für wenn falls bei mit при если где для якщо де"
+_BEFORE_CONDITIONS = _WORDS_FOR_IF.split()
+_BEFORE_ALTERNATIVES = ("or", "else", "otherwise", "иначе")
+_JOINING = (*_BEFORE_CONDITIONS, "and", *_BEFORE_ALTERNATIVES)
 _MAX_TOKENS = 40
 
 
@@ -38,16 +40,17 @@ def _rest(reader: "Reader") -> str:
     return reader.text[reader.token(-1).end : reader.tokens[-1].end] if is_short else ""
 
 
-def _unbracketed(reader: "Reader") -> tuple[str, str]:
+def _unbracketed(rest: str) -> tuple[str, str]:
     """The rest as plain text, and the bracket that stands round it all."""
-    text = units.flattened(re.sub(r"\\(?:left|right)\b", "", _rest(reader)))
+    text = units.flattened(re.sub(r"\\(?:left|right)\b", "", rest))
     found = re.fullmatch(r"\[(.*)\]|\(([^()]*)\)", text)
     return ((found[1] or found[2] or "").strip(), text[0]) if found else (text, "")
 
 
 def _label(reader: "Reader") -> str:
     """A unit at the very end. Directly after a number it is a part of a quantity instead."""
-    (unit, bracket), rest = _unbracketed(reader), _rest(reader)
+    rest = _rest(reader)
+    unit, bracket = _unbracketed(rest)
     names = units.names_in(unit)
     if not names or all(map(reader.spellings.has, names)) or "_" in rest:
         return ""
@@ -63,7 +66,8 @@ def _label(reader: "Reader") -> str:
 
 def _remark(reader: "Reader") -> str:
     """Words at the very end that brackets, a comma or a space set apart."""
-    (words, bracket), rest = _unbracketed(reader), _rest(reader)
+    rest = _rest(reader)
+    words, bracket = _unbracketed(rest)
     left = [token.text for token in reader.tokens[reader.index :] if token.text not in "()[]{}"] if rest else []
     if not left or not all(token.startswith(WORD) for token in left) or not re.search(r"[^\W\d_]{3}", words):
         return ""
@@ -96,8 +100,8 @@ def read_trailer(reader: "Reader") -> tuple[list[Node], str]:
         elif words := _remark(reader) or _phrase(reader):
             reader.index = len(reader.tokens)
             reader.remark(f'The words "{words}" were read as a remark, and left out.')
-        elif first_word(reader.peek()) in _BEFORE_CONDITIONS.split() or has_comma or starts(reader):
-            reader.index += first_word(reader.peek()) in (*_BEFORE_CONDITIONS.split(), "and")
+        elif first_word(reader.peek()) in _BEFORE_CONDITIONS or has_comma or starts(reader):
+            reader.index += first_word(reader.peek()) in (*_BEFORE_CONDITIONS, "and")
             conditions.append(_condition(reader, start.at))
         elif not (conditions and reader.take(BREAK) and not reader.peek()):
             break
@@ -111,7 +115,7 @@ def _phrase(reader: "Reader") -> str:
 
 
 def _condition(reader: "Reader", at: int) -> Node:
-    if first_word(reader.peek()) in ("or", "else", "otherwise", "иначе"):
+    if first_word(reader.peek()) in _BEFORE_ALTERNATIVES:
         reader.fail(r"an alternative cannot follow a formula; write it with \begin{cases}")
     node = reader.condition().bare()
     if not is_condition(node):

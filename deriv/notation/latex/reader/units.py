@@ -120,10 +120,14 @@ def _is_bare_unit(reader: "Reader", unit: str, names: list[str]) -> bool:
     return False
 
 
+def _pass_to(reader: "Reader", end: int) -> None:
+    while reader.peek() and reader.token().at < end:
+        reader.index += 1
+
+
 def read_unit(reader: "Reader", found: Found) -> Node:
     start = reader.token()
-    while reader.peek() and reader.token().at < found.end:
-        reader.index += 1
+    _pass_to(reader, found.end)
     return quantity(reader, ONE, found.unit, start.at)
 
 
@@ -153,8 +157,7 @@ def read_siunitx(reader: "Reader") -> Node:
     group = re.compile(rf"\s*\{{({_INSIDE})\}}").match(reader.text, reader.token(-1).end)
     if not group:
         reader.fail(f"{command} needs its unit in braces")
-    while reader.peek() and reader.token().at < group.end():
-        reader.index += 1
+    _pass_to(reader, group.end())
     return quantity(reader, value, _from_macros(group[1]), start.at) if group[1].strip() else value
 
 
