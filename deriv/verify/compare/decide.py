@@ -51,11 +51,11 @@ def decide(claim: Claim, tolerance: object = None, absolute: bool = False) -> Fi
     is_alike = claim.nodes[0] == claim.nodes[1] and claim.values[0] == claim.values[1]
     if is_alike and has_value(claim.values[0], claim.domain):
         bound, steps = None if claim.are_equations else ErrorBound(0.0, 0.0, None), ("The sides are written alike.",)
-        doubts = ("Both may be undefined: the multiple integral was not tried for convergence.",)
+        doubts = ("Both may be undefined: the convergence of the multiple integral was shown at one point only.",)
         undefined = _undefined(claim) + doubts * is_multiple(claim.values[0])
         return Finding(claim, PROVED, absolute, limit, steps, undefined=undefined, bound=bound)
     if is_alike and claim.values[0].has(sp.Integral) and is_computable(claim.values[0]):
-        step = "The sides are written alike, but no point was found where they have a real value; give ranges."
+        step = "The sides are written alike, but they were not shown to have a real value at any point."
         return Finding(claim, UNDECIDED, absolute, limit, (step,))
     claim = prepared(claim, solved=tolerance is not None)
     proof, undefined = _proof(claim), _undefined(claim)

@@ -8,10 +8,11 @@ import sympy as sp
 from deriv.errors import DerivError
 from deriv.identities.identity import Proof
 from deriv.intervals.sampling import samples
+from deriv.intervals.signs import is_defined
 from deriv.notation.parser import parse
 from deriv.notation.symbolic import to_text
 from deriv.notation.tree import Node
-from deriv.numeric.domain import Domain, Point
+from deriv.numeric.domain import Domain, Point, Range
 from deriv.numeric.reals import Real, real, real_or_none
 from deriv.verdict import REFUTED, TESTED, UNDECIDED
 from deriv.verify.argument.hand_over import NOT_JUDGED
@@ -22,16 +23,35 @@ from deriv.verify.referee.values import CannotApply
 
 CALCULUS = (sp.Integral, sp.Sum, sp.Limit)
 _POINTS = 10
+_BOXES = 100
 _APART = 1e-9  # quadrature is good to about 1e-13
 
 
 def has_value(expr: sp.Expr, domain: Domain) -> bool:
-    """At some point. Of a multiple integral, which takes minutes, only the integrand is tried."""
+    """At some point. Quadrature of a multiple integral takes minutes, so its integrand must be certified finite."""
     if not is_computable(expr):
         return False
     rough = expr.replace(sp.Integral, _at_inner_point)
     likely = (point for point in samples(domain, _POINTS) if _value(rough, point) is not None)
-    return any(is_multiple(expr) or _value(expr, point) is not None for point in islice(likely, 2))
+    if is_multiple(expr):
+        return any(_has_finite_integrand(expr, point) for point in islice(likely, 2))
+    return any(_value(expr, point) is not None for point in islice(likely, 2))
+
+
+def _has_finite_integrand(expr: sp.Expr, point: Point) -> bool:
+    """On the whole of a finite region, its edges included."""
+    shares: dict[sp.Symbol, Range] = {}
+
+    def across(body: sp.Expr, *limits: sp.Tuple) -> sp.Expr:
+        for x, low, high in limits:
+            share = sp.Dummy(f"share_{len(shares)}", real=True)
+            shares[share] = Range(sp.S.Zero, sp.S.One)
+            body = body.xreplace({x: low + (high - low) * share}) * (high - low)
+        return body
+
+    if any(limit.has(sp.oo, -sp.oo) for part in expr.atoms(sp.Integral) for limit in part.limits):
+        return False
+    return is_defined(expr.replace(sp.Integral, across).xreplace(point), Domain(shares), _BOXES)
 
 
 def _at_inner_point(body: sp.Expr, *limits: sp.Tuple) -> sp.Expr:

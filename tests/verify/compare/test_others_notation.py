@@ -70,3 +70,15 @@ def test_a_multiple_integral_equals_itself_where_it_converges():
     result = deriv.compare(text, text)
     assert result.verdict == "proved"
     assert "convergence" in result.undefined[-1]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        r"\int_0^1 \int_0^1 \frac{1}{x y}\,dx\,dy",
+        r"\int_0^1 \int_0^1 \frac{y}{(2x - 1)^2}\,dx\,dy",
+        r"\int_0^\infty \int_0^1 x y\,dx\,dy",
+    ],
+)
+def test_a_divergent_multiple_integral_is_not_proved_equal_to_itself(text):
+    assert deriv.compare(text, text).verdict == "undecided"
